@@ -1,0 +1,54 @@
+/** The lifecycle that tasks and workflows share. They differ only in the `working` phase. */
+import { callbacks, doing, phase, sequence, type Phase } from './phases.js';
+import { rollbackStates } from './rollback.js';
+import { all, has, type State } from './vocabulary.js';
+
+export function lifecycle(id: string, working: Phase['states']): State {
+  /** In these phases the outcome can still change. */
+  const deciding: Phase[] = [
+    phase('enteringMiddleware', all('hasMiddleware', 'isUnderway'), 'enterMiddleware', 'next.called'),
+    callbacks('beforeValidation', 'isUnderway'),
+    phase('parsingInput', all('hasInputToCheck', 'isUnderway'), 'parseInput', 'input.parsed'),
+    callbacks('afterValidation', 'wasValidated'),
+    callbacks('beforeExecution', 'isUnderway'),
+    phase('enteringAroundExecution', all(has('aroundExecution'), 'isUnderway'), 'enterAroundExecution', 'next.called'),
+    { name: 'working', guard: 'isUnderway', states: working },
+    phase('leavingAroundExecution', 'isInsideAroundExecution', 'leaveAroundExecution', 'layers.done'),
+    callbacks('afterExecution', 'isSuccess', 'passedMiddleware'),
+    phase('checkingReturns', all('hasReturns', 'isSuccess'), 'checkReturns', 'returns.checked'),
+    phase('leavingMiddleware', 'isInsideMiddleware', 'leaveMiddleware', 'layers.done'),
+  ];
+
+  /** In these it is final. They lie outside the middleware, so a transaction has ended before any of them starts. */
+  const concluding: Phase[] = [
+    { name: 'rollingBack', guard: 'mustRollBack', states: (onward) => ({ rollingBack: rollbackStates(onward) }) },
+    callbacks('onComplete', 'isSuccess'),
+    callbacks('onInterrupted', 'isInterrupted'),
+    callbacks('onExecuted'),
+    callbacks('onSuccess', 'isSuccess'),
+    callbacks('onSkipped', 'isSkipped'),
+    callbacks('onFailed', 'isFailed'),
+    callbacks('onGood', 'isGood'),
+    callbacks('onBad', 'isFailed'),
+    phase('onRootSuccess', 'isRootSuccessDue', 'runRootSuccessCallbacks', 'callbacks.done'),
+  ];
+
+  const afterOutcome = sequence(concluding, [{ guard: 'isSuccess', target: '#complete' }, { target: '#interrupted' }]);
+  const beforeOutcome = sequence(deciding, doing('finalizeOutcome', afterOutcome.start));
+
+  return {
+    id,
+    initial: 'initialized',
+    on: {
+      // Cancelling fails the run where it stands. The phase in flight then ends, and guards pass over the rest.
+      cancel: { guard: 'isOutcomeOpen', actions: 'abort' },
+      'grace.expired': { actions: 'abandonWorkInFlight' },
+    },
+    states: {
+      initialized: { entry: 'begin', on: { start: beforeOutcome.start } },
+      executing: { initial: 'enteringMiddleware', states: { ...beforeOutcome.states, ...afterOutcome.states } },
+      complete: { id: 'complete', type: 'final', entry: 'finish' },
+      interrupted: { id: 'interrupted', type: 'final', entry: 'finish' },
+    },
+  };
+}

@@ -1,0 +1,159 @@
+/** Every name that the charts use. `src/actors/implementations.ts` supplies what they stand for. */
+import { and } from 'xstate';
+
+export type CallbackName =
+  | 'beforeValidation'
+  | 'afterValidation'
+  | 'beforeExecution'
+  | 'aroundExecution'
+  | 'afterExecution'
+  | 'beforeEach'
+  | 'aroundEach'
+  | 'afterEach'
+  | 'beforeRollback'
+  | 'aroundRollback'
+  | 'afterRollback'
+  | 'onComplete'
+  | 'onInterrupted'
+  | 'onExecuted'
+  | 'onSuccess'
+  | 'onSkipped'
+  | 'onFailed'
+  | 'onGood'
+  | 'onBad'
+  | 'onRootSuccess';
+
+export type GuardName =
+  // The outcome so far. A run is underway until something skips, fails, succeeds or cancels it.
+  | 'isUnderway'
+  | 'hasEnded'
+  | 'isSuccess'
+  | 'isSkipped'
+  | 'isFailed'
+  | 'isInterrupted'
+  | 'isGood'
+  | 'isOutcomeOpen'
+  // The lifecycle.
+  | 'hasMiddleware'
+  | 'hasInputToCheck'
+  | 'wasValidated'
+  | 'mayRetry'
+  | 'hasRetryDelay'
+  | 'isInsideAroundExecution'
+  | 'passedMiddleware'
+  | 'hasReturns'
+  | 'isInsideMiddleware'
+  | 'mustRollBack'
+  | 'isRootSuccessDue'
+  // A workflow's steps.
+  | 'hasNoGroupsLeft'
+  | 'isConditional'
+  | 'isBreakpoint'
+  | 'continuesOnFailure'
+  | 'cancelsOnFailure'
+  | 'isGroupFinished'
+  | 'isGroupIdle'
+  | 'hasResultsToGather'
+  | 'hasHeldBreakpoints'
+  // Rollback.
+  | 'undoesItself'
+  | 'hasStepsToUndo'
+  | 'isInsideAroundRollback';
+
+export type ActionName =
+  | 'begin'
+  | 'abort'
+  | 'abandonWorkInFlight'
+  | 'enterMiddleware'
+  | 'parseInput'
+  | 'enterAroundExecution'
+  | 'startWork'
+  | 'recordException'
+  | 'noteRetry'
+  | 'leaveAroundExecution'
+  | 'checkReturns'
+  | 'leaveMiddleware'
+  | 'finalizeOutcome'
+  | 'runRootSuccessCallbacks'
+  | 'finish'
+  // A workflow's steps.
+  | 'beginSteps'
+  | 'openGroup'
+  | 'checkCondition'
+  | 'spawnSteps'
+  | 'releaseStep'
+  | 'holdBreakpoint'
+  | 'propagateStep'
+  | 'propagateHeldBreakpoints'
+  | 'abortRunningSteps'
+  | 'closeItems'
+  | 'gatherResults'
+  | 'endSteps'
+  // Rollback.
+  | 'beginUndo'
+  | 'beginRollback'
+  | 'enterAroundRollback'
+  | 'undoLastStep'
+  | 'releaseUndo'
+  | 'callRollback'
+  | 'leaveAroundRollback'
+  | 'endRollback'
+  | 'finishUndo';
+
+/** Events carry no user data: that stays in the run, where inspectors see it only through the filter. */
+export type EventName =
+  | 'start'
+  | 'cancel'
+  | 'grace.expired'
+  | 'callbacks.done'
+  | 'next.called'
+  | 'layers.done'
+  | 'input.parsed'
+  | 'work.ended'
+  | 'work.threw'
+  | 'returns.checked'
+  | 'condition.met'
+  | 'condition.unmet'
+  | 'group.advanced'
+  | 'results.gathered'
+  | 'rollback.ended';
+
+/** XState's own event for a child actor that has ended: a step, or the undoing of one. */
+export const CHILD_DONE = 'xstate.done.actor.*';
+
+interface HasCallbacks {
+  type: 'hasCallbacks';
+  params: CallbackName;
+}
+
+/** Guards joined by `all`. */
+export interface AllGuards {
+  guards: readonly (GuardName | HasCallbacks)[];
+}
+
+export type Guard = GuardName | HasCallbacks | AllGuards;
+export type Action = ActionName | { type: 'runCallbacks'; params: CallbackName };
+
+export interface Transition {
+  guard?: Guard;
+  actions?: Action | Action[];
+  target?: string;
+  reenter?: boolean;
+}
+
+/** The part of XState's state configuration that the charts use, held to the names above. */
+export interface State {
+  id?: string;
+  type?: 'final';
+  initial?: string;
+  entry?: Action | Action[];
+  exit?: Action | Action[];
+  on?: { [Event in EventName | typeof CHILD_DONE]?: Transition | Transition[] };
+  always?: Transition | Transition[];
+  after?: { retryDelay: Transition[] };
+  states?: Record<string, State>;
+}
+
+export const has = (params: CallbackName): HasCallbacks => ({ type: 'hasCallbacks', params });
+
+export const all = (...guards: AllGuards['guards']): AllGuards => and(guards as never) as unknown as AllGuards;
