@@ -1,0 +1,72 @@
+/** The ways to run a task. */
+import { createActor, type AnyActor, type AnyStateMachine } from 'xstate';
+import { taskChart } from '../../machines/task.js';
+import { workflowChart } from '../../machines/workflow.js';
+import { blueprintOf } from '../definitions/blueprint.js';
+import { checker } from '../definitions/checker.js';
+import type { AnyTask, ExecuteArguments, ResultFrom, TaskActor } from '../definitions/types.js';
+import { FailFault, SkipFault } from '../faults/fault.js';
+import { asResult, lineageOf } from '../result/result.js';
+import type { Result } from '../result/types.js';
+import type { Execution } from '../run/execution.js';
+import type { ExecuteOptions } from '../run/types.js';
+import { observerFor } from './inspection.js';
+import { machineFor, watch } from './machines.js';
+import { prepare } from './prepare.js';
+
+export function actorFor(execution: Execution): AnyActor {
+  const { clock, task, plan, charts, frame } = execution;
+  const options = { id: task.name, input: frame.run, inspect: observerFor(execution) };
+  return createActor(charts[plan.blueprint.kind], clock ? { ...options, clock } : options);
+}
+
+/** Starts the run. It rejects only for a fault in the library itself. */
+export function run(execution: Execution): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    const actor = actorFor(execution);
+    watch(actor, { complete: () => resolve(asResult(execution.result!)), error: reject });
+    actor.start();
+  });
+}
+
+export function execute(task: AnyTask, input: unknown, options?: ExecuteOptions): Promise<Result> {
+  try {
+    return run(prepare(task, input, options));
+  } catch (mistake) {
+    return Promise.reject(mistake as Error);
+  }
+}
+
+export async function executeOrThrow(task: AnyTask, input: unknown, options?: ExecuteOptions): Promise<Result> {
+  const execution = prepare(task, input, options);
+  const result = await run(execution);
+  if (!execution.settings.taskBreakpoints.includes(result.status)) return result;
+  if (!lineageOf(result).verdict.threw) throw result.skipped ? new SkipFault(result) : new FailFault(result);
+  if (execution.parent) (execution.parent.execution.rethrown ??= []).push(result);
+  throw result.cause;
+}
+
+/**
+ * An XState actor for one run, not yet started.
+ * @example
+ * const actor = interpret(ChargeCard, { customerId: 'c1', cents: 500 });
+ * actor.subscribe((snapshot) => console.log(snapshot.value));
+ * const result = await toPromise(actor.start());
+ */
+export function interpret<Of extends AnyTask>(
+  task: Of,
+  ...[input, options]: ExecuteArguments<Of['~types']['input']>
+): TaskActor<ResultFrom<Of>> {
+  checker('interpret').task('the first argument', task);
+  return actorFor(prepare(task, input, options)) as unknown as TaskActor<ResultFrom<Of>>;
+}
+
+/** Logic for users' own machines, whose input is the task's. */
+export function standaloneMachine(task: AnyTask): AnyStateMachine {
+  const chart = blueprintOf(task).kind === 'task' ? taskChart : workflowChart;
+  return machineFor(chart, (input, actor) => {
+    const execution = prepare(task, input);
+    execution.clock = actor.clock;
+    return execution;
+  });
+}

@@ -1,0 +1,15 @@
+export const LOG_LEVELS = ['debug', 'info', 'warn', 'error'] as const;
+
+export type LogLevel = (typeof LOG_LEVELS)[number];
+
+/** What the `logger` setting takes. pino and the console fit as they are. */
+export type Logger = Record<LogLevel, (fields: Record<string, unknown>, message: string) => unknown>;
+
+/** `run.logger`. Its entries carry the run's ids, and are filtered. */
+export type RunLogger = Record<
+  LogLevel,
+  {
+    (message: string, fields?: object): void;
+    (fields: object, message?: string): void;
+  }
+>;

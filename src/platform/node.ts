@@ -1,0 +1,10 @@
+/** What the core takes from Node. The package's `#platform` import picks this file or `browser.ts`. */
+import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
+import * as z from 'zod';
+import type { Ambient, AsyncScope } from './types.js';
+
+export const createAmbient = (): Ambient => new AsyncLocalStorage();
+
+export const captureScope = (): AsyncScope => new AsyncResource('taskchart');
+
+export const zodLocales = (): Record<string, unknown> => z.locales;

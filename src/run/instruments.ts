@@ -1,0 +1,40 @@
+/** How the other entry points reach into runs without the core importing them. */
+import { captureScope } from '#platform';
+import type { AnyTask } from '../definitions/types.js';
+import { shared } from '../support/shared.js';
+import type { Execution } from './execution.js';
+
+/** An instrument must not throw. */
+export interface Instrument {
+  /** Calls `proceed` once, at once, in the async context that the run or its rollback should have. */
+  starting?(execution: Execution, part: 'run' | 'rollback', proceed: () => void): void;
+  /** A run that was stopped outright has no `result`. */
+  ended?(execution: Execution, part: 'run' | 'rollback'): void;
+  retrying?(execution: Execution, error: unknown, delay: number): void;
+  /** Another definition to run in place of a workflow's step. */
+  replace?(task: AnyTask, workflow: Execution): AnyTask | undefined;
+}
+
+export const instruments = shared('instruments', (): { list: readonly Instrument[] } => ({ list: [] }));
+
+/** Returns the function that removes it again. */
+export function addInstrument(instrument: Instrument): () => void {
+  instruments.list = [...instruments.list, instrument];
+  return () => {
+    instruments.list = instruments.list.filter((other) => other !== instrument);
+  };
+}
+
+export function announceStart(execution: Execution, part: 'run' | 'rollback'): void {
+  for (const instrument of instruments.list) {
+    execution.scope!.runInAsyncScope(() =>
+      instrument.starting?.(execution, part, () => {
+        execution.scope = captureScope();
+      }),
+    );
+  }
+}
+
+export function announceEnd(execution: Execution, part: 'run' | 'rollback'): void {
+  for (const instrument of instruments.list) instrument.ended?.(execution, part);
+}
