@@ -5,6 +5,8 @@ export { DefinitionError } from './faults/definition-error.js';
 export { FailFault, Fault, SkipFault } from './faults/fault.js';
 export { TimeoutError } from './faults/timeout-error.js';
 export { timeout } from './middleware/timeout.js';
+export { formatChain } from './result/format.js';
+export { backoff } from './retry/backoff.js';
 
 export type { Configuration } from './config/configure.js';
 export type { Settings } from './config/settings.js';
