@@ -11,8 +11,8 @@ export interface Instrument {
   /** A run that was stopped outright has no `result`. */
   ended?(execution: Execution, part: 'run' | 'rollback'): void;
   retrying?(execution: Execution, error: unknown, delay: number): void;
-  /** Another definition to run in place of a workflow's step. */
-  replace?(task: AnyTask, workflow: Execution): AnyTask | undefined;
+  /** Another definition to run in place of a step or of a call. `parent` is the run that it is nested in. */
+  replace?(task: AnyTask, parent: Execution | undefined): AnyTask | undefined;
 }
 
 export const instruments = shared('instruments', (): { list: readonly Instrument[] } => ({ list: [] }));
@@ -23,6 +23,11 @@ export function addInstrument(instrument: Instrument): () => void {
   return () => {
     instruments.list = instruments.list.filter((other) => other !== instrument);
   };
+}
+
+export function replacementFor(task: AnyTask, parent: Execution | undefined): AnyTask {
+  for (const instrument of instruments.list) task = instrument.replace?.(task, parent) ?? task;
+  return task;
 }
 
 export function announceStart(execution: Execution, part: 'run' | 'rollback'): void {
