@@ -10,7 +10,7 @@ import { asResult, lineageOf } from '../result/result.js';
 import type { Result } from '../result/types.js';
 import type { Execution } from '../run/execution.js';
 import type { ExecuteOptions } from '../run/types.js';
-import { observerFor } from './inspection.js';
+import { adoptActor, observerFor } from './inspection.js';
 import { machineFor, watch } from './machines.js';
 import { prepare } from './prepare.js';
 
@@ -67,6 +67,7 @@ export function standaloneMachine(task: AnyTask): AnyStateMachine {
   return machineFor(chart, (input, actor) => {
     const execution = prepare(task, input);
     execution.clock = actor.clock;
+    adoptActor(execution, actor);
     return execution;
   });
 }

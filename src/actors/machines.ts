@@ -1,8 +1,9 @@
 /** The charts, joined with their implementations. */
-import { Actor, createMachine, type AnyActor, type AnyActorRef, type AnyStateMachine, type Observer } from 'xstate';
+import { Actor, createMachine } from 'xstate';
+import type { AnyActor, AnyActorRef, AnyActorScope, AnyStateMachine, Observer } from 'xstate';
 import { rollbackChart } from '../../machines/rollback.js';
 import { taskChart } from '../../machines/task.js';
-import type { CallbackName, State } from '../../machines/vocabulary.js';
+import type { ActionName, CallbackName, State } from '../../machines/vocabulary.js';
 import { workflowChart } from '../../machines/workflow.js';
 import { report } from '../logging/report.js';
 import { runCallbackPhase } from '../run/callbacks.js';
@@ -72,21 +73,36 @@ function attach(execution: Execution, actor: AnyActor): Arguments['context'] {
   return { run: execution.frame.run };
 }
 
-/** `prepare` turns the actor's input into the state of its run. */
+const configFor = (chart: State): object => ({
+  ...chart,
+  output: ({ context }: Arguments) => executionOf(context.run).result,
+});
+
+/** A machine for users' own actors. `prepare` turns the actor's input into the state of its run. */
 export function machineFor(chart: State, prepare: (input: unknown, actor: AnyActor) => Execution): AnyStateMachine {
-  const config = {
-    ...chart,
-    context: ({ input, self }: { input: unknown; self: AnyActor }) => attach(prepare(input, self), self),
-    output: ({ context }: Arguments) => executionOf(context.run).result,
-  };
-  return createMachine(config as never, implementations as never);
+  const context = ({ input, self }: { input: unknown; self: AnyActor }): unknown => attach(prepare(input, self), self);
+  return createMachine({ ...configFor(chart), context } as never, implementations as never);
 }
 
-const fromRun = (run: unknown): Execution => executionOf(run as Run);
+/**
+ * A machine whose input is a run. Every actor of it starts from the same snapshot, which is therefore worked out once.
+ * A `context` function would be slower, and makes XState's development build warn for each actor that an action starts.
+ */
+function sharedMachine(chart: State): AnyStateMachine {
+  const machine: AnyStateMachine = createMachine(configFor(chart) as never, implementations as never);
+  const first = machine.resolveState({ value: chart.initial!, context: {} });
+  const type = chart.states![chart.initial!]!.entry as ActionName;
+  machine.getInitialSnapshot = (scope: AnyActorScope, run: Run) => {
+    const execution = executionOf(run);
+    scope.actionExecutor({ type, exec: () => actions[type](execution, '') } as never);
+    return { ...first, context: attach(execution, scope.self as AnyActor), children: {} };
+  };
+  return machine;
+}
 
-/** Every run shares these three machines. What differs between tasks is in the run, which is the actor's input. */
+/** Every run shares these three machines. What differs between tasks is in the run. */
 export const charts: Charts = {
-  task: machineFor(taskChart, fromRun),
-  workflow: machineFor(workflowChart, fromRun),
-  rollback: machineFor(rollbackChart, fromRun),
+  task: sharedMachine(taskChart),
+  workflow: sharedMachine(workflowChart),
+  rollback: sharedMachine(rollbackChart),
 };

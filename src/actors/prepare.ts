@@ -7,6 +7,7 @@ import { reasonFor } from '../result/reason.js';
 import { Execution } from '../run/execution.js';
 import { Family } from '../run/family.js';
 import { ambient, frameOf, type Frame } from '../run/frame.js';
+import { replacementFor } from '../run/instruments.js';
 import type { ExecuteOptions } from '../run/types.js';
 import { isRecord, type Values } from '../support/objects.js';
 import { show } from '../support/text.js';
@@ -55,7 +56,7 @@ export function prepare(task: AnyTask, input: unknown, given?: ExecuteOptions, f
   const isShared = above !== undefined && input === above.context;
   const context = isShared ? above.context : contextFrom(input);
   const wide = own && Object.fromEntries(Object.entries(own).filter(([name]) => CALL_WIDE.includes(name)));
-  const execution = new Execution(task, {
+  const execution = new Execution(replacementFor(task, above), {
     charts,
     family: family ?? above?.family ?? new Family(options.correlationId),
     parent,

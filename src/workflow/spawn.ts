@@ -6,7 +6,7 @@ import type { Outcome } from '../result/types.js';
 import { runCallbacks } from '../run/callbacks.js';
 import { restartGrace } from '../run/cancel.js';
 import { Execution } from '../run/execution.js';
-import { instruments } from '../run/instruments.js';
+import { replacementFor } from '../run/instruments.js';
 import { invoke } from '../run/invoke.js';
 import { runLayers } from '../run/layers.js';
 import { outcomeOf } from '../run/outcome.js';
@@ -22,7 +22,7 @@ const NOT_STARTED: Outcome = { status: 'skipped', reason: 'Not started', metadat
 function spawnActor(workflow: Execution, open: OpenGroup, step: Step, scope: AsyncScope, laid?: Values): void {
   const { group } = open;
   const { charts, family, context, callWide, dryRun, clock } = workflow;
-  const task = instruments.list.reduce((task, instrument) => instrument.replace?.(task, workflow) ?? task, step.task);
+  const task = replacementFor(step.task, workflow);
   const placement = { charts, family, parent: workflow.frame, context, scope, isStep: true, callWide, dryRun, clock };
   const execution = (step.execution = new Execution(task, { ...placement, overrides: callWide }));
   const { kind, input } = execution.plan.blueprint;
