@@ -15,7 +15,7 @@ export function lifecycle(id: string, working: Phase['states']): State {
     { name: 'working', guard: 'isUnderway', states: working },
     phase('leavingAroundExecution', 'isInsideAroundExecution', 'leaveAroundExecution', 'layers.done'),
     callbacks('afterExecution', 'isSuccess', 'passedMiddleware'),
-    phase('checkingReturns', all('hasReturns', 'isSuccess'), 'checkReturns', 'returns.checked'),
+    phase('checkingReturns', all('isSuccess', 'hasReturnsToCheck'), 'checkReturns', 'returns.checked'),
     phase('leavingMiddleware', 'isInsideMiddleware', 'leaveMiddleware', 'layers.done'),
   ];
 

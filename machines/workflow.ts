@@ -39,6 +39,7 @@ export const workflowChart: State = lifecycle('workflow', (onward) => ({
               target: 'halting',
             },
             { guard: 'isBreakpoint', actions: ['propagateStep', 'releaseStep'], target: 'halting' },
+            { guard: 'leadsStraightToNextGroup', actions: ['releaseStep', 'openGroup', 'spawnSteps'] },
             { actions: ['releaseStep', 'spawnSteps'] },
           ],
           // An item has arrived, or the callbacks around a step have ended.
@@ -52,6 +53,7 @@ export const workflowChart: State = lifecycle('workflow', (onward) => ({
             target: 'halting',
           },
           { guard: all('isGroupFinished', 'hasResultsToGather'), target: 'gatheringResults' },
+          { guard: all('isGroupFinished', 'hasNoGroupsLeft'), target: 'endingSteps' },
           { guard: 'isGroupFinished', target: 'choosingGroup' },
         ],
       },

@@ -1,7 +1,7 @@
 /** What each name in the charts stands for. */
 import type { ActionName, GuardName } from '../../machines/vocabulary.js';
 import { abandonWorkInFlight, abort } from '../run/cancel.js';
-import { checkReturns, parseInput } from '../run/contract.js';
+import { checkReturns, hasReturnsToCheck, parseInput } from '../run/contract.js';
 import type { Execution } from '../run/execution.js';
 import { enterLayers, leaveLayers } from '../run/layers.js';
 import { begin, finalizeOutcome, finish, release } from '../run/lifecycle.js';
@@ -17,7 +17,7 @@ import {
 } from '../workflow/breakpoints.js';
 import { hasStepsToUndo, releaseUndo, undoLastStep } from '../workflow/compensation.js';
 import { gatherResults, hasResultsToGather } from '../workflow/gather.js';
-import { beginSteps, checkCondition, nextGroup, openGroup } from '../workflow/groups.js';
+import { beginSteps, checkCondition, leadsStraightToNextGroup, nextGroup, openGroup } from '../workflow/groups.js';
 import { closeItems } from '../workflow/items.js';
 import { releaseStep, spawnSteps } from '../workflow/spawn.js';
 
@@ -41,7 +41,7 @@ export const guards: Record<GuardName, Implementation<boolean>> = {
   hasRetryDelay: (run) => run.exception!.delay > 0,
   isInsideAroundExecution: (run) => run.aroundExecution !== undefined,
   passedMiddleware: (run) => !run.bypassed,
-  hasReturns: (run) => run.plan.blueprint.returns.length > 0,
+  hasReturnsToCheck,
   isInsideMiddleware: (run) => run.middleware !== undefined,
   mustRollBack,
   isRootSuccessDue,
@@ -51,6 +51,7 @@ export const guards: Record<GuardName, Implementation<boolean>> = {
   isBreakpoint,
   continuesOnFailure: (run) => run.steps!.open.group.continueOnFailure,
   cancelsOnFailure: (run) => run.steps!.open.group.cancelOnFailure,
+  leadsStraightToNextGroup,
   isGroupFinished: (run) => run.steps!.open.exhausted && run.steps!.open.busy === 0,
   isGroupIdle: (run) => run.steps!.open.busy === 0,
   hasResultsToGather: (run) => hasResultsToGather(run.steps!.open.group),

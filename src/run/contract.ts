@@ -55,6 +55,15 @@ export function captureOutput(execution: Execution, returned?: Values): void {
   execution.output = pick(context, tellsKeys ? plan.returnKeys : [...plan.returnKeys, ...Object.keys(returned ?? {})]);
 }
 
+/** Keys without a schema, all of which the work has set, leave nothing to check. */
+export const hasReturnsToCheck = ({ plan, context, output, errors }: Execution): boolean =>
+  plan.blueprint.returns.some(
+    ({ schema, required }) =>
+      schema ||
+      errors?.size ||
+      required.some((key) => own(output, key) === undefined || own(context, key) === undefined),
+  );
+
 export function checkReturns(execution: Execution): void {
   const { context, language, plan, output } = execution;
   const { missingReturn } = language;

@@ -2,6 +2,7 @@ import type * as z from 'zod';
 import type { Language } from '../locale/locale.js';
 import { andThen, type Awaitable } from '../support/async.js';
 import { isObject, own, type Values } from '../support/objects.js';
+import { isSynchronous } from './synchronous.js';
 import type { Issue, Schema, Validation } from './types.js';
 
 export const pathOf = ({ path = [] }: Issue): string[] => path.map((part) => String(isObject(part) ? part.key : part));
@@ -21,9 +22,10 @@ export function validate(
     // itself gives wins over this map.
     const error: z.core.$ZodErrorMap = (issue) =>
       (issue.input === undefined && issue.code !== 'custom' ? absent : undefined) ?? localeError?.(issue);
-    return (schema as z.ZodType)
-      .safeParseAsync(values, { error })
-      .then((parsed) => (parsed.success ? { value: parsed.data } : { issues: parsed.error.issues }));
+    const parse = isSynchronous(schema) ? 'safeParse' : 'safeParseAsync';
+    return andThen((schema as z.ZodType)[parse](values, { error }), (parsed) =>
+      parsed.success ? { value: parsed.data } : { issues: parsed.error.issues },
+    );
   }
   return andThen(schema['~standard'].validate(values), ({ value, issues }) => ({
     value,
