@@ -1,9 +1,12 @@
 export { interpret } from './actors/execute.js';
+export { coerce } from './coerce/coerce.js';
+export { present } from './coerce/present.js';
 export { configure, resetConfiguration } from './config/configure.js';
 export { defineBase, defineTask, defineWorkflow } from './definitions/define.js';
 export { DefinitionError } from './faults/definition-error.js';
 export { FailFault, Fault, SkipFault } from './faults/fault.js';
 export { TimeoutError } from './faults/timeout-error.js';
+export { createLogger } from './logging/logger.js';
 export { timeout } from './middleware/timeout.js';
 export { formatChain } from './result/format.js';
 export { backoff } from './retry/backoff.js';

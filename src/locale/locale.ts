@@ -1,5 +1,6 @@
 import { zodLocales } from '#platform';
 import type * as z from 'zod';
+import type { RefusalName } from '../coerce/refusal.js';
 
 /** The library's own messages. */
 export interface Messages {
@@ -15,6 +16,8 @@ export interface Messages {
   timedOut(ms: number): string;
   /** Follows the word `input` when the input is no object. */
   notAnObject(received: string): string;
+  /** Why `coerce` or `present` refuses a value. Each follows the key. */
+  refusals: Partial<Record<RefusalName, string>>;
 }
 
 /**
@@ -37,20 +40,24 @@ const ENGLISH: Language = {
   cancelled: 'Cancelled',
   timedOut: (ms) => `Timed out after ${ms} ms`,
   notAnObject: (received) => `expected an object, received ${received}`,
+  refusals: {},
 };
 
+const byName: Record<string, Language> = {};
+
 /** Tries `pt-BR`, then `pt`. An unknown name gives English, since names often come from a request header. */
-function named(name: string): Exclude<Locale, string> {
-  const [language = '', region = ''] = name.toLowerCase().split(/[-_]/);
+function named(name: string): Language {
+  const [language = '', region = ''] = name.toLowerCase().split(/[-_,;]/);
   const locales = zodLocales();
-  const key = [language + region.toUpperCase(), language].find((key) => Object.hasOwn(locales, key));
-  const locale = (locales[key ?? 'en'] as (() => Exclude<Locale, string>) | undefined)?.();
-  return key && key !== 'en' ? { ...locale } : { ...locale, messages: { required: ENGLISH.required } };
+  const key = [language + region.toUpperCase(), language].find((key) => Object.hasOwn(locales, key)) ?? 'en';
+  const locale = (): object | undefined => (locales[key] as (() => object) | undefined)?.();
+  return (byName[key] ??= languageOf({ ...locale(), messages: key === 'en' ? { required: ENGLISH.required } : {} }));
 }
 
 export function languageOf(locale: Locale | undefined): Language {
   if (locale === undefined) return ENGLISH;
-  const { localeError, messages = {} } = typeof locale === 'string' ? named(locale) : locale;
+  if (typeof locale === 'string') return named(locale);
+  const { localeError, messages = {} } = locale;
   const given = Object.fromEntries(Object.entries(messages).filter(([, message]) => message !== undefined));
   return { ...ENGLISH, ...(localeError && { localeError, required: undefined }), ...given };
 }

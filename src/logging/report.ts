@@ -1,59 +1,51 @@
 /** Everything that the library logs. */
-import type { Execution } from '../run/execution.js';
 import { reasonFor } from '../result/reason.js';
-import { shielded } from '../support/async.js';
-import type { Values } from '../support/objects.js';
-import { sanitize } from './sanitize.js';
-import { LOG_LEVELS, type LogLevel, type RunLogger } from './types.js';
-
-/** Line breaks in users' text cannot start a new entry. */
-const oneLine = (text: string): string => JSON.stringify(text).slice(1, -1).replace(/\\"/g, '"');
-
-function printError(execution: Execution, message: string, error: unknown): void {
-  const detail = error === undefined ? '' : `: ${reasonFor(error, execution.chain.isSecret)}`;
-  console.error('%s', oneLine(`taskchart: ${message}${detail}`));
-}
-
-function log(execution: Execution, level: LogLevel, message: string, fields: Values = {}): void {
-  const { settings, task, id, index, chain } = execution;
-  const { logger, logLevel, tags } = settings;
-  if (!logger || logLevel === 'silent' || LOG_LEVELS.indexOf(level) < LOG_LEVELS.indexOf(logLevel)) return;
-  const entry = { task: task.name, id, chainId: chain.id, correlationId: chain.correlationId, index, tags, ...fields };
-  shielded(
-    () => logger[level](sanitize(entry, chain.isSecret) as Values, oneLine(message)),
-    (error) => printError(execution, `the logger threw on "${message}"`, error),
-  );
-}
-
-/** For errors that would be lost if there were no logger. */
-function alert(execution: Execution, event: string, message: string, hook: string, error?: unknown): void {
-  if (execution.settings.logger) log(execution, 'error', message, { event, hook, error });
-  else printError(execution, message, error);
-}
+import type { Execution } from '../run/execution.js';
+import { oneLine } from './escape.js';
+import { alert, backtraceOf, isLogged, log } from './log.js';
 
 const warned = new WeakSet<object>();
 
 export const report = {
   finished(execution: Execution): void {
-    if (!execution.settings.logger) return;
-    const { status, reason, duration } = execution.result!;
-    log(execution, status === 'failed' ? 'error' : 'info', `${execution.task.name} ${status}`, {
-      event: 'run',
-      status,
-      reason,
-      duration,
+    const result = execution.result!;
+    const level = result.failed ? 'error' : 'info';
+    if (!isLogged(execution, level)) return;
+    const { status, reason, source, metadata, duration, retries, rolledBack, abandoned, causedFailure } = result;
+    log(execution, level, `${result.task.name} ${status}${reason === undefined ? '' : `: ${reason}`}`, {
+      ...{ event: 'run', status, reason, source, duration },
+      origin: causedFailure && { task: causedFailure.task.name, id: causedFailure.id, index: causedFailure.index },
+      metadata: Object.keys(metadata).length > 0 ? metadata : undefined,
+      retries: retries || undefined,
+      rolledBack: rolledBack || undefined,
+      abandoned: abandoned || undefined,
+      // The stack is logged once, where the failure began.
+      backtrace: result.failureRole === 'caused' ? backtraceOf(execution, result.cause) : undefined,
+      context: execution.settings.logContext ? result.context : undefined,
     });
   },
   retry(execution: Execution, error: unknown, delay: number): void {
-    log(execution, 'warn', `${execution.task.name} will retry`, {
-      event: 'retry',
-      attempt: execution.attempt,
-      delay,
-      error,
+    if (!isLogged(execution, 'warn')) return;
+    const { task, attempt, startedAt, chain } = execution;
+    const reason = reasonFor(error, chain.isSecret);
+    log(execution, 'warn', `${task.name} will retry: ${reason}`, {
+      ...{ event: 'retry', attempt, delay, reason },
+      duration: performance.now() - startedAt,
+      backtrace: backtraceOf(execution, error),
     });
   },
-  rollback(execution: Execution, duration: number): void {
-    log(execution, 'warn', `${execution.task.name} rolled back`, { event: 'rollback', duration });
+  rollback(execution: Execution): void {
+    const level = execution.undoFailed ? 'error' : 'warn';
+    if (!isLogged(execution, level)) return;
+    let failed: Execution | undefined = execution;
+    while (failed && !failed.result?.failed) failed = failed.workflow;
+    const origin = failed?.result!.causedFailure;
+    log(execution, level, `${execution.task.name} ${execution.undoFailed ? 'could not be' : 'was'} rolled back`, {
+      event: 'rollback',
+      rolledBack: !execution.undoFailed,
+      duration: performance.now() - execution.undoStartedAt,
+      origin: origin && { task: origin.task.name, id: origin.id, index: origin.index },
+    });
   },
   hookError(execution: Execution, hook: string, error: unknown): void {
     alert(execution, 'hookError', `${hook} of ${execution.task.name} threw`, hook, error);
@@ -63,11 +55,8 @@ export const report = {
   },
   /** Thrown by a function that was already unwinding from a halt or a cancel. */
   ignoredError(execution: Execution, hook: string, error: unknown): void {
-    log(execution, 'debug', `${hook} of ${execution.task.name} threw after the run had ended`, {
-      event: 'ignoredError',
-      hook,
-      error,
-    });
+    const message = `${hook} of ${execution.task.name} threw after the run had ended`;
+    log(execution, 'debug', message, { event: 'ignoredError', hook, error });
   },
   abandoned(execution: Execution, hook: string): void {
     const message = `${hook} of ${execution.task.name} was abandoned ${execution.abortGrace} ms after its signal aborted`;
@@ -90,18 +79,3 @@ export const report = {
     console.warn('%s', oneLine(`taskchart: ${message}`));
   },
 };
-
-export function runLogger(execution: Execution): RunLogger {
-  const method =
-    (level: LogLevel) =>
-    (first: unknown, second?: unknown): void => {
-      const [message, fields] = typeof first === 'string' ? [first, second] : [second, first];
-      log(
-        execution,
-        level,
-        String(message ?? ''),
-        fields instanceof Error ? { error: fields } : { ...(fields as Values) },
-      );
-    };
-  return { debug: method('debug'), info: method('info'), warn: method('warn'), error: method('error') };
-}

@@ -1,4 +1,4 @@
-import { runLogger } from '../logging/report.js';
+import { runLogger } from '../logging/log.js';
 import { sanitize } from '../logging/sanitize.js';
 import type { RunLogger } from '../logging/types.js';
 import type { Chain, Result } from '../result/types.js';

@@ -35,7 +35,7 @@ export function callRollback(execution: Execution): void {
 export function endRollback(execution: Execution): void {
   execution.result!.rolledBack = canUndo(execution) && !execution.undoFailed;
   writeBack(execution);
-  if (canUndo(execution)) report.rollback(execution, performance.now() - execution.undoStartedAt);
+  if (canUndo(execution)) report.rollback(execution);
   announceEnd(execution, 'rollback');
   execution.undoStartedAt = 0;
   execution.scope = execution.scopeBeforeUndo;

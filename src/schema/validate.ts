@@ -14,7 +14,7 @@ const isAbsent = (values: Values, issue: Issue): boolean =>
 export function validate(
   schema: Schema,
   values: Values,
-  { localeError }: Language,
+  { localeError, refusals }: Language,
   absent: string | undefined,
 ): Awaitable<Validation> {
   if ('_zod' in schema && 'safeParseAsync' in schema) {
@@ -22,9 +22,13 @@ export function validate(
     // itself gives wins over this map.
     const error: z.core.$ZodErrorMap = (issue) =>
       (issue.input === undefined && issue.code !== 'custom' ? absent : undefined) ?? localeError?.(issue);
+    const translated = (issue: z.core.$ZodIssue): Issue => {
+      const message = issue.code === 'custom' && own(refusals, String(issue.params?.refusal));
+      return typeof message === 'string' ? { ...issue, message } : issue;
+    };
     const parse = isSynchronous(schema) ? 'safeParse' : 'safeParseAsync';
     return andThen((schema as z.ZodType)[parse](values, { error }), (parsed) =>
-      parsed.success ? { value: parsed.data } : { issues: parsed.error.issues },
+      parsed.success ? { value: parsed.data } : { issues: parsed.error.issues.map(translated) },
     );
   }
   return andThen(schema['~standard'].validate(values), ({ value, issues }) => ({
