@@ -1,1 +1,2 @@
-export {};
+export { circuitBreaker, circuitState, resetCircuits } from './middleware.js';
+export type { CircuitOptions } from './middleware.js';

@@ -1,1 +1,2 @@
-export {};
+export { enableTracing } from './tracing.js';
+export type { TracingOptions } from './tracing.js';

@@ -37,6 +37,8 @@ interface Lineage {
   /** The run that this one was nested in, by its index in the chain. */
   readonly parentIndex: number | undefined;
   passedOn: boolean;
+  /** Its place among the chain's rollbacks, in the order that they ended. Zero if it had none. */
+  undoRank: number;
 }
 
 const MOMENTS = ['success', 'skipped', 'failed', 'complete', 'interrupted', 'good', 'bad'];
@@ -76,7 +78,7 @@ export class RunResult {
     this.retries = facts.attempt - 1;
     this.abandoned = facts.abandoned;
     this.hookErrors = facts.hookErrors;
-    this.#lineage = { verdict, parentIndex, passedOn: false };
+    this.#lineage = { verdict, parentIndex, passedOn: false, undoRank: 0 };
     if (verdict.origin) lineageOf(verdict.origin).passedOn = true;
   }
 

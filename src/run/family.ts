@@ -7,6 +7,8 @@ export class Family {
   root: Execution | undefined;
   /** How many runs have started and not ended. */
   active = 0;
+  /** How many rollbacks have ended. */
+  undos = 0;
   /** Set when the root has ended. Calls made after that start a new chain. */
   ended = false;
   /** The runs that have `onRootSuccess` callbacks yet to be called, in starting order. */

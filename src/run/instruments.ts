@@ -11,8 +11,8 @@ export interface Instrument {
   /** A run that was stopped outright has no `result`. */
   ended?(execution: Execution, part: 'run' | 'rollback'): void;
   retrying?(execution: Execution, error: unknown, delay: number): void;
-  /** Another definition to run in place of a step or of a call. `parent` is the run that it is nested in. */
-  replace?(task: AnyTask, parent: Execution | undefined): AnyTask | undefined;
+  /** Another definition to run in place of a step or of a call. `position` is a step's place in its group. */
+  replace?(task: AnyTask, parent: Execution | undefined, position?: number): AnyTask | undefined;
 }
 
 export const instruments = shared('instruments', (): { list: readonly Instrument[] } => ({ list: [] }));
@@ -25,8 +25,8 @@ export function addInstrument(instrument: Instrument): () => void {
   };
 }
 
-export function replacementFor(task: AnyTask, parent: Execution | undefined): AnyTask {
-  for (const instrument of instruments.list) task = instrument.replace?.(task, parent) ?? task;
+export function replacementFor(task: AnyTask, parent: Execution | undefined, position?: number): AnyTask {
+  for (const instrument of instruments.list) task = instrument.replace?.(task, parent, position) ?? task;
   return task;
 }
 

@@ -44,8 +44,14 @@ export function record(execution: Execution, verdict: Verdict): void {
   execution.underway = false;
 }
 
-export function fail(execution: Execution, source: FailureSource, reason: string, cause?: unknown): void {
-  record(execution, { status: 'failed', source, reason, cause, metadata: {} });
+export function fail(
+  execution: Execution,
+  source: FailureSource,
+  reason: string,
+  cause?: unknown,
+  metadata: Values = {},
+): void {
+  record(execution, { status: 'failed', source, reason, cause, metadata });
 }
 
 /** Fails a run that is still a success, if `run.errors` holds anything. */

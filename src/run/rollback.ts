@@ -1,5 +1,6 @@
 /** Undoing one run. `workflow/compensation.ts` undoes a workflow's steps. */
 import { report } from '../logging/report.js';
+import { LINEAGE } from '../support/shared.js';
 import { writeBack } from '../workflow/overlay.js';
 import type { Execution } from './execution.js';
 import { announceEnd, announceStart } from './instruments.js';
@@ -34,6 +35,7 @@ export function callRollback(execution: Execution): void {
 
 export function endRollback(execution: Execution): void {
   execution.result!.rolledBack = canUndo(execution) && !execution.undoFailed;
+  execution.result![LINEAGE].undoRank = ++execution.family.undos;
   writeBack(execution);
   if (canUndo(execution)) report.rollback(execution);
   announceEnd(execution, 'rollback');

@@ -1,1 +1,6 @@
-export {};
+export { checkRollbacks } from './check-rollbacks.js';
+export { matchers } from './matchers.js';
+export { failStep, replaceTask } from './stand-ins.js';
+
+export type { RollbackCheck } from './check-rollbacks.js';
+export type { ResultMatchers } from './matchers.js';

@@ -22,9 +22,21 @@ const NOT_STARTED: Outcome = { status: 'skipped', reason: 'Not started', metadat
 function spawnActor(workflow: Execution, open: OpenGroup, step: Step, scope: AsyncScope, laid?: Values): void {
   const { group } = open;
   const { charts, family, context, callWide, dryRun, clock } = workflow;
-  const task = replacementFor(step.task, workflow);
-  const placement = { charts, family, parent: workflow.frame, context, scope, isStep: true, callWide, dryRun, clock };
-  const execution = (step.execution = new Execution(task, { ...placement, overrides: callWide }));
+  const task = replacementFor(step.task, workflow, step.position);
+  const parent = workflow.frame;
+  const placement = {
+    charts,
+    family,
+    parent,
+    context,
+    scope,
+    isStep: true,
+    overrides: callWide,
+    callWide,
+    dryRun,
+    clock,
+  };
+  const execution = (step.execution = new Execution(task, placement));
   const { kind, input } = execution.plan.blueprint;
   if (group.kind !== 'step' || laid || (kind === 'workflow' && input.length > 0)) {
     const overlay = useOverlay(execution, group.kind === 'step' ? context : undefined);

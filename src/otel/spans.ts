@@ -1,0 +1,48 @@
+/** What a span says about its run. */
+import { SpanStatusCode, type Attributes, type Span } from '@opentelemetry/api';
+import { sanitize } from '../logging/sanitize.js';
+import { reasonFor } from '../result/reason.js';
+import type { Execution } from '../run/execution.js';
+import { isObject, type Values } from '../support/objects.js';
+
+export const prefixed = (values: Values): Attributes =>
+  Object.fromEntries(
+    Object.entries(values).flatMap(([key, value]) => (value === undefined ? [] : [[`taskchart.${key}`, value]])),
+  ) as Attributes;
+
+export const identityOf = ({ task, id, index, chain, settings, dryRun }: Execution): Attributes =>
+  prefixed({
+    ...{ task: task.name, id, index, chain_id: chain.id, correlation_id: chain.correlationId },
+    ...{ tags: [...settings.tags], dry_run: dryRun },
+  });
+
+function recordError(span: Span, { chain }: Execution, error: unknown): void {
+  const isError = isObject(error) && typeof error.message === 'string';
+  span.recordException(isError ? (error as unknown as Error) : reasonFor(error, chain.isSecret));
+}
+
+export function describeRun(span: Span, execution: Execution): void {
+  const { result, chain, settings, verdict } = execution;
+  if (!result) return void span.setStatus({ code: SpanStatusCode.ERROR, message: 'Stopped outright' });
+  const { status, reason, source, retries, abandoned, metadata, context } = result;
+  const json = (value: Values): string => JSON.stringify(sanitize(value, chain.isSecret));
+  span.setAttributes(
+    prefixed({
+      ...{ status, reason, source, retries, abandoned, rolled_back: result.rolledBack },
+      origin: result.causedFailure?.task.name,
+      metadata: Object.keys(metadata).length > 0 ? json(metadata) : undefined,
+      context: settings.logContext ? json(context) : undefined,
+    }),
+  );
+  if (result.failed) span.setStatus({ code: SpanStatusCode.ERROR, message: reason! });
+  if (verdict.threw && !verdict.origin) recordError(span, execution, result.cause);
+  for (const { hook, error } of result.hookErrors) {
+    span.addEvent('hook_error', prefixed({ hook, reason: reasonFor(error, chain.isSecret) }));
+  }
+}
+
+export function describeRollback(span: Span, execution: Execution): void {
+  if (execution.stopped) return void span.setStatus({ code: SpanStatusCode.ERROR, message: 'Stopped outright' });
+  if (execution.undoFailed) span.setStatus({ code: SpanStatusCode.ERROR, message: 'An undo threw' });
+  for (const { hook, error } of execution.hookErrors) if (/rollback/i.test(hook)) recordError(span, execution, error);
+}

@@ -1,0 +1,81 @@
+import { context, trace, type Span, type Tracer } from '@opentelemetry/api';
+import { checker } from '../definitions/checker.js';
+import { report } from '../logging/report.js';
+import { reasonFor } from '../result/reason.js';
+import type { Execution } from '../run/execution.js';
+import { addInstrument } from '../run/instruments.js';
+import { shielded } from '../support/async.js';
+import { shared } from '../support/shared.js';
+import { describeRollback, describeRun, identityOf, prefixed } from './spans.js';
+
+export interface TracingOptions {
+  /** Default: the global provider's tracer for `'taskchart'`. */
+  tracer?: Tracer | undefined;
+}
+
+/** One instrument serves the process, so that spans which are open when tracing is turned off still end. */
+const state = shared('tracing', (): { options?: TracingOptions | undefined; installed?: boolean } => ({}));
+
+const spans = { run: new WeakMap<Execution, Span>(), rollback: new WeakMap<Execution, Span>() };
+
+const safely = (execution: Execution, action: () => void): void =>
+  shielded(action, (error) => report.observerError(execution, 'tracer', error));
+
+/** Where no context manager is registered, runs still nest under each other. */
+function enclosingSpan(execution: Execution, part: 'run' | 'rollback'): Span | undefined {
+  const above = execution.parent?.execution;
+  const own = part === 'rollback' ? spans.run.get(execution) : undefined;
+  return own ?? (above && (spans.rollback.get(above) ?? spans.run.get(above)));
+}
+
+function start(execution: Execution, part: 'run' | 'rollback', proceed: () => void): void {
+  if (!state.options) return;
+  const { tracer = trace.getTracer('taskchart') } = state.options;
+  const active = context.active();
+  const parent = trace.getSpan(active) ?? enclosingSpan(execution, part);
+  const name = part === 'run' ? execution.task.name : `${execution.task.name} rollback`;
+  const span = tracer.startSpan(
+    name,
+    { attributes: identityOf(execution) },
+    parent ? trace.setSpan(active, parent) : active,
+  );
+  spans[part].set(execution, span);
+  context.with(trace.setSpan(active, span), proceed);
+}
+
+function end(execution: Execution, part: 'run' | 'rollback'): void {
+  const span = spans[part].get(execution);
+  if (!span) return;
+  spans[part].delete(execution);
+  try {
+    (part === 'run' ? describeRun : describeRollback)(span, execution);
+  } finally {
+    span.end();
+  }
+}
+
+/**
+ * Gives every run and rollback a span, under the caller's active one. Returns the function that turns it off again.
+ * @example enableTracing();
+ */
+export function enableTracing(options: TracingOptions = {}): () => void {
+  const check = checker('enableTracing');
+  check.object('the options', options, 'option', ['tracer']);
+  if (options.tracer !== undefined) check.methods('tracer', options.tracer, ['startSpan']);
+  const own = (state.options = { ...options });
+  if (!state.installed) {
+    state.installed = true;
+    addInstrument({
+      starting: (execution, part, proceed) => safely(execution, () => start(execution, part, proceed)),
+      ended: (execution, part) => safely(execution, () => end(execution, part)),
+      retrying: (execution, error, delay) =>
+        safely(execution, () => {
+          const reason = reasonFor(error, execution.chain.isSecret);
+          spans.run.get(execution)?.addEvent('retry', prefixed({ attempt: execution.attempt, delay, reason }));
+        }),
+    });
+  }
+  return () => {
+    if (state.options === own) state.options = undefined;
+  };
+}

@@ -1,0 +1,85 @@
+/** Proving that a workflow's undos restore the world, wherever it fails. */
+import { execute } from '../actors/execute.js';
+import { blueprintOf, groupsOf } from '../definitions/blueprint.js';
+import { checker } from '../definitions/checker.js';
+import type { AnyTask, InputFrom } from '../definitions/types.js';
+import type { RunChain } from '../result/chain.js';
+import { formatChain } from '../result/format.js';
+import { reasonFor } from '../result/reason.js';
+import type { Result } from '../result/types.js';
+import type { Run } from '../run/types.js';
+import type { Awaitable } from '../support/async.js';
+import { derive, withRule } from './rules.js';
+import { checkFailOptions, failing, type FailOptions } from './stand-ins.js';
+
+/** One run of `checkRollbacks`. */
+export interface RollbackCheck {
+  /** The step that was to fail. */
+  readonly step: AnyTask;
+  /** False if this input does not lead to the step. The workflow was then failed at its end. */
+  readonly reached: boolean;
+  readonly result: Result;
+}
+
+type Path = readonly { group: number; position: number }[];
+
+function stepsOf(workflow: AnyTask): { step: AnyTask; path: Path }[] {
+  return groupsOf(workflow).flatMap(({ tasks }, group) =>
+    tasks.flatMap((task, position) => {
+      const inner = blueprintOf(task).kind === 'workflow' ? stepsOf(task) : [{ step: task, path: [] }];
+      return inner.map(({ step, path }) => ({ step, path: [{ group, position }, ...path] }));
+    }),
+  );
+}
+
+/** A path, unlike a task, tells apart two uses of one task. */
+function changeAt(task: AnyTask, [first, ...rest]: Path, change: (task: AnyTask) => AnyTask): AnyTask {
+  if (!first || blueprintOf(task).kind === 'task') return change(task);
+  return withRule(task, (inner, { isDirect, step }) =>
+    isDirect && step?.group === first.group && step.position === first.position
+      ? changeAt(inner, rest, change)
+      : undefined,
+  );
+}
+
+/**
+ * Runs a workflow once for each of its steps, failing that step, and calls `verify` after each run.
+ * It rejects, naming the step, if `verify` throws or returns `false`, or if an undo throws.
+ * @example await checkRollbacks(PlaceOrder, order, async () => expect(await stockLeft()).toEqual(before));
+ */
+export async function checkRollbacks<Of extends AnyTask>(
+  workflow: Of,
+  input: InputFrom<Of> | (() => Awaitable<InputFrom<Of>>),
+  verify: (check: RollbackCheck) => unknown,
+  options: Pick<FailOptions, 'when'> = {},
+): Promise<RollbackCheck[]> {
+  const check = checker('checkRollbacks');
+  const steps = stepsOf(check.task('the first argument', workflow));
+  if (steps.length === 0) check.fail(`${workflow.name} has no steps.`);
+  check.fn('verify', verify);
+  checkFailOptions('checkRollbacks', options, ['when']);
+  const checks: RollbackCheck[] = [];
+  for (const { step, path } of steps) {
+    let [reached, ended] = [false, false];
+    // A run that gets past the step, or passes it over, must leave nothing behind either.
+    const failAtEnd = (run: Run): never => ((ended = true), run.fail('Failed by the test, at the end'));
+    const changed = changeAt(workflow, path, (task) => failing(task, options, () => (reached = true)));
+    const given: unknown = typeof input === 'function' ? await input() : input;
+    const result = await execute(derive(changed, { callbacks: { afterExecution: failAtEnd } }), given);
+    const problem = (what: string, cause?: unknown): Error =>
+      new Error(`With ${step.name} made to fail, ${what}\n\n${formatChain(result)}\n`, { cause });
+    if (!reached && !ended) throw problem(`${workflow.name} ended before that step. Give it input that succeeds.`);
+    const lost = result.chain.results.flatMap((run) => run.hookErrors).find(({ hook }) => /rollback/i.test(hook));
+    if (lost) throw problem('an undo threw.', lost.error);
+    const done: RollbackCheck = { step, reached, result };
+    let verdict: unknown;
+    try {
+      verdict = await verify(done);
+    } catch (error) {
+      throw problem(`verify threw: ${reasonFor(error, (result.chain as RunChain).isSecret)}`, error);
+    }
+    if (verdict === false) throw problem('verify returned false.');
+    checks.push(done);
+  }
+  return checks;
+}

@@ -1,0 +1,95 @@
+/** Matchers for `expect.extend`. */
+import type {} from 'vitest';
+import { isTask } from '../definitions/blueprint.js';
+import { checker } from '../definitions/checker.js';
+import type { AnyTask } from '../definitions/types.js';
+import { formatChain } from '../result/format.js';
+import { isResult, lineageOf } from '../result/result.js';
+import type { Result, Status } from '../result/types.js';
+import { show } from '../support/text.js';
+
+export interface ResultMatchers {
+  toHaveStatus(status: Status): void;
+  /** The whole reason, or a pattern that it matches. */
+  toHaveReason(reason: string | RegExp): void;
+  /** A list is every run nested in the result, in starting order. One task is any among them. */
+  toHaveRun(tasks: AnyTask | string | readonly (AnyTask | string)[]): void;
+  /** A list is every nested run that was undone, in the order of undoing. One task is any among them. */
+  toHaveUndone(tasks: AnyTask | string | readonly (AnyTask | string)[]): void;
+}
+
+declare module 'vitest' {
+  // eslint-disable-next-line @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unused-vars -- merged with vitest's
+  interface Matchers<T> extends ResultMatchers {}
+}
+
+interface Judgement {
+  pass: boolean;
+  message(): string;
+  actual: unknown;
+  expected: unknown;
+}
+
+type Matcher = (received: unknown, expected: unknown) => Judgement;
+
+function matcher(
+  name: string,
+  verb: string,
+  judge: (result: Result, expected: unknown) => Omit<Judgement, 'message'>,
+): Matcher {
+  return (received, given) => {
+    // Thrown, so that `.not` cannot turn a forgotten `await` into a pass.
+    if (!isResult(received)) {
+      const hint = received instanceof Promise ? ' Await the call first.' : '';
+      throw new TypeError(`${name} takes a Result, not ${show(received)}.${hint}`);
+    }
+    const { pass, actual, expected } = judge(received, given);
+    const text = (value: unknown): string => (value instanceof RegExp ? String(value) : JSON.stringify(value));
+    const message = (): string =>
+      `expected ${received.task.name} ${pass ? 'not ' : ''}to have ${verb} ${text(expected)}, ` +
+      `and found ${text(actual)}\n\n${formatChain(received)}\n`;
+    return { pass, actual, expected, message };
+  };
+}
+
+function nestedIn(result: Result): Result[] {
+  const indices = new Set<number | undefined>([result.index]);
+  return result.chain.results.filter((other) => indices.has(lineageOf(other).parentIndex) && indices.add(other.index));
+}
+
+const undoneIn = (result: Result): Result[] =>
+  nestedIn(result)
+    .filter((run) => run.rolledBack)
+    .sort((one, other) => lineageOf(one).undoRank - lineageOf(other).undoRank);
+
+function compareRuns(name: string, runs: Result[], tasks: unknown): Omit<Judgement, 'message'> {
+  const nameOf = (task: unknown): string =>
+    isTask(task) ? task.name : checker(name).string('what is neither a task nor a list of them', task);
+  const actual = runs.map((run) => run.task.name);
+  if (!Array.isArray(tasks)) return { pass: actual.includes(nameOf(tasks)), actual, expected: nameOf(tasks) };
+  const expected = tasks.map(nameOf);
+  return { pass: JSON.stringify(actual) === JSON.stringify(expected), actual, expected };
+}
+
+/**
+ * Matchers for results. Each prints the run's tree when it fails.
+ * @example
+ * expect.extend(matchers);
+ * expect(await PlaceOrder.execute(order)).toHaveUndone([ChargeCard, ReserveStock]);
+ */
+export const matchers: Record<keyof ResultMatchers, Matcher> = {
+  toHaveStatus: matcher('toHaveStatus', 'the status', ({ status }, expected) => ({
+    pass: status === checker('toHaveStatus').oneOf('status', expected, ['success', 'skipped', 'failed']),
+    actual: status,
+    expected,
+  })),
+  toHaveReason: matcher('toHaveReason', 'the reason', ({ reason }, expected) => ({
+    pass: expected instanceof RegExp ? reason !== undefined && reason.search(expected) >= 0 : reason === expected,
+    actual: reason,
+    expected,
+  })),
+  toHaveRun: matcher('toHaveRun', 'run', (result, tasks) => compareRuns('toHaveRun', nestedIn(result), tasks)),
+  toHaveUndone: matcher('toHaveUndone', 'undone', (result, tasks) =>
+    compareRuns('toHaveUndone', undoneIn(result), tasks),
+  ),
+};

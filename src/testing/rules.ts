@@ -1,0 +1,44 @@
+/** Definitions under which other definitions are swapped. Nothing is global, so there is nothing to restore. */
+import { blueprintOf } from '../definitions/blueprint.js';
+import type { Definition } from '../definitions/definition.js';
+import type { AnyTask } from '../definitions/types.js';
+import type { Execution } from '../run/execution.js';
+import { addInstrument } from '../run/instruments.js';
+
+/** Where a task is about to run. */
+export interface Place {
+  /** Whether it is nested straight in the definition that has the rule. */
+  readonly isDirect: boolean;
+  /** For a step, its group's index and its own in that group. */
+  readonly step: { readonly group: number; readonly position: number } | undefined;
+}
+
+export type Rule = (task: AnyTask, place: Place) => AnyTask | undefined;
+
+const rules = new WeakMap<AnyTask, Rule>();
+let installed = false;
+
+export const derive = (task: AnyTask, options: object): AnyTask =>
+  (task as unknown as Definition).extend(options) as unknown as AnyTask;
+
+function replace(task: AnyTask, parent: Execution | undefined, position?: number): AnyTask | undefined {
+  const step = position === undefined ? undefined : { group: parent!.steps!.position, position };
+  const found: [Rule, Place][] = [];
+  for (let above = parent; above; above = above.parent?.execution) {
+    for (let link: AnyTask | undefined = above.task; link; link = blueprintOf(link).parent) {
+      const rule = rules.get(link);
+      if (rule) found.push([rule, { isDirect: above === parent, step }]);
+    }
+  }
+  // The earliest rule goes first, so a later one works on the stand-in.
+  return found.reduceRight((current, [rule, place]) => rule(current, place) ?? current, task);
+}
+
+/** A copy of the definition, in whose runs the rule holds at any depth. */
+export function withRule<Of extends AnyTask>(definition: Of, rule: Rule): Of {
+  if (!installed) addInstrument({ replace });
+  installed = true;
+  const copy = derive(definition, {});
+  rules.set(copy, rule);
+  return copy as Of;
+}

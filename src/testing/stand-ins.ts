@@ -1,0 +1,76 @@
+/** Replacing a task, and making one fail. */
+import { blueprintOf, isTask } from '../definitions/blueprint.js';
+import { checker } from '../definitions/checker.js';
+import { defineTask } from '../definitions/define.js';
+import type { AnyTask } from '../definitions/types.js';
+import type { Run } from '../run/types.js';
+import type { Awaitable } from '../support/async.js';
+import { derive, withRule } from './rules.js';
+
+export interface FailOptions {
+  /** Default: `'Failed by the test'`. */
+  reason?: string | undefined;
+  metadata?: object | undefined;
+  /** Fail in place of the work, or once it is done, which puts the step's own rollback to the test. Default: `'before'`. */
+  when?: 'before' | 'after' | undefined;
+}
+
+/** What each stand-in stands for, so that one rule can follow another. */
+const originals = new WeakMap<AnyTask, AnyTask>();
+
+function swap<Of extends AnyTask>(within: Of, original: AnyTask, make: (current: AnyTask) => AnyTask): Of {
+  return withRule(within, (task) => {
+    if (task !== original && originals.get(task) !== original) return undefined;
+    const standIn = make(task);
+    originals.set(standIn, original);
+    return standIn;
+  });
+}
+
+/**
+ * A copy of a workflow, or of a task that calls others, in which one task is replaced at any depth.
+ * A function replaces the work and silences the rollback; the task's input, returns and callbacks stay.
+ * @example const Order = replaceTask(PlaceOrder, ChargeCard, () => ({ chargeId: 'ch_1' }));
+ */
+export function replaceTask<Of extends AnyTask, Original extends AnyTask>(
+  within: Of,
+  original: Original,
+  replacement: AnyTask | ((run: Run) => Awaitable<Partial<Original['~types']['adds']> | void>),
+): Of {
+  const check = checker('replaceTask');
+  check.task('the first argument', within);
+  const { kind, name, rollback } = blueprintOf(check.task('the second argument', original));
+  if (isTask(replacement)) return swap(within, original, () => derive(replacement, {}));
+  const work = check.fn('a replacement that is no task', replacement);
+  const silent = rollback || kind === 'workflow' ? { rollback: (): void => undefined } : {};
+  const standIn = kind === 'task' ? derive(original, { work, ...silent }) : defineTask({ name, work, ...silent });
+  return swap(within, original, () => standIn);
+}
+
+export function checkFailOptions(subject: string, options: FailOptions, known: string[]): void {
+  const check = checker(subject);
+  const { when = 'before' } = check.object('the options', options, 'option', known);
+  check.oneOf('choice for when', when, ['before', 'after']);
+}
+
+/** The task, made to fail. `onFail` is told if it gets that far. */
+export function failing(task: AnyTask, options: FailOptions, onFail?: () => void): AnyTask {
+  const { reason = 'Failed by the test', metadata, when } = options;
+  const fail = (run: Run): never => {
+    onFail?.();
+    return run.fail(reason, metadata);
+  };
+  if (when === 'after') return derive(task, { callbacks: { afterExecution: fail } });
+  return derive(task, blueprintOf(task).kind === 'task' ? { work: fail } : { callbacks: { beforeExecution: fail } });
+}
+
+/**
+ * A copy of a workflow in which one task fails, at any depth.
+ * @example const result = await failStep(PlaceOrder, ChargeCard).execute(order);
+ */
+export function failStep<Of extends AnyTask>(within: Of, step: AnyTask, options: FailOptions = {}): Of {
+  const check = checker('failStep');
+  checkFailOptions('failStep', options, ['reason', 'metadata', 'when']);
+  check.task('the first argument', within);
+  return swap(within, check.task('the second argument', step), (current) => failing(current, options));
+}
