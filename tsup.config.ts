@@ -18,6 +18,6 @@ export default defineConfig({
   splitting: true,
   clean: true,
   removeNodeProtocol: false,
-  external: ['#platform'],
+  external: ['#platform', '#page'],
   dts: { entry: entries, compilerOptions: { ignoreDeprecations: '6.0' } },
 });

@@ -1,1 +1,4 @@
-export {};
+export { toMermaid } from './mermaid.js';
+export { startInspector } from './server.js';
+
+export type { InspectorOptions, RunningInspector } from './server.js';

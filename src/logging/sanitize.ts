@@ -5,19 +5,29 @@ const MAX_DEPTH = 64;
 
 /**
  * A copy of any value that is safe to stringify and holds no filtered value. It never throws: cycles, getters that
- * throw and what JSON cannot hold become short descriptions.
+ * throw and what JSON cannot hold become short descriptions. Past `budget` values, the rest is cut off.
  */
-export function sanitize(root: unknown, isSecret: (key: string) => boolean): unknown {
+export function sanitize(root: unknown, isSecret: (key: string) => boolean, budget = Infinity): unknown {
   const ancestors = new Set<object>();
 
   function entries(source: object, keys: string[]): Values {
     const copy: Values = {};
-    for (const key of keys) put(copy, key, isSecret(key) ? '[FILTERED]' : read(() => (source as Values)[key]));
+    for (const key of keys) {
+      if (budget <= 0) return { ...copy, '…': '[More]' };
+      put(copy, key, isSecret(key) ? '[FILTERED]' : read(() => (source as Values)[key]));
+    }
     return copy;
   }
 
   function copyOf(value: Record<PropertyKey, unknown>): unknown {
-    if (Array.isArray(value) || value instanceof Set) return Array.from(value, (item: unknown) => read(() => item));
+    if (Array.isArray(value) || value instanceof Set) {
+      const copy: unknown[] = [];
+      for (const item of value) {
+        if (budget <= 0) return [...copy, '[More]'];
+        copy.push(read(() => item));
+      }
+      return copy;
+    }
     if (value instanceof Map) {
       const values = Object.fromEntries(Array.from(value, ([key, item]) => [String(key), item as unknown]));
       return entries(values, Object.keys(values));
@@ -36,6 +46,7 @@ export function sanitize(root: unknown, isSecret: (key: string) => boolean): unk
   }
 
   function read(get: () => unknown): unknown {
+    budget -= 1;
     try {
       const value = get();
       if (typeof value === 'function') return `[Function ${value.name}]`;

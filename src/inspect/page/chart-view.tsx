@@ -1,0 +1,117 @@
+/** A task's statechart, with the path up to the chosen transition lit. */
+import type { JSX } from 'preact';
+import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
+import type { Chart, ChartName, TaskRecord } from '../protocol.js';
+import { arrow, layOut, WIDTH } from './chart-layout.js';
+import { duration } from './labels.js';
+
+interface Props {
+  task: TaskRecord;
+  charts: Record<ChartName, Chart>;
+  onTouch(): void;
+}
+
+function Statechart({ chart, path }: { chart: Chart; path: string[] }): JSX.Element {
+  const { boxes, height } = useMemo(() => layOut(chart), [chart]);
+  const svg = useRef<SVGSVGElement>(null);
+  const current = path.at(-1);
+  const lit = new Set(path.flatMap((name) => [name, ...boxes.get(name)!.within]));
+  const taken = new Set(path.slice(1).map((to, index) => arrow(boxes.get(path[index]!)!, boxes.get(to)!, true)));
+  useEffect(() => svg.current!.querySelector('.current')?.scrollIntoView({ block: 'nearest' }), [current]);
+  return (
+    <svg ref={svg} viewBox={`0 0 ${WIDTH} ${height}`} role="img" aria-label={`Statechart, in the state ${current}`}>
+      {['edge', 'taken'].map((kind) => (
+        <marker
+          id={kind}
+          class={kind}
+          viewBox="0 0 6 6"
+          refX="6"
+          refY="3"
+          markerWidth="6"
+          markerHeight="6"
+          markerUnits="userSpaceOnUse"
+          orient="auto"
+        >
+          <path d="M0,0 L6,3 L0,6 Z" />
+        </marker>
+      ))}
+      {[...boxes.values()].map(({ state: { name, guard, isFinal, children }, x, y, width, height }) => (
+        <g
+          data-state={name}
+          class={['state', children.length > 0 && 'compound', lit.has(name) && 'visited', name === current && 'current']
+            .filter(Boolean)
+            .join(' ')}
+        >
+          <rect {...{ x, y, width, height }} rx={isFinal ? 9 : 4} />
+          <text x={x + 8} y={y + 13}>
+            {name}
+          </text>
+          <text class="guard" x={x + width - 6} y={y + 12.5}>
+            {guard && `[${guard}]`}
+          </text>
+        </g>
+      ))}
+      {chart.edges.map(({ from, to, event, guard }) => (
+        <path class="edge" d={arrow(boxes.get(from)!, boxes.get(to)!, false)} marker-end="url(#edge)">
+          <title>{`${from} → ${to}: ${event} ${guard ? `[${guard}]` : ''}`}</title>
+        </path>
+      ))}
+      {[...taken].map((d) => (
+        <path class="taken" d={d} marker-end="url(#taken)" />
+      ))}
+    </svg>
+  );
+}
+
+export function ChartView({ task, charts, onTouch }: Props): JSX.Element {
+  const [chosen, choose] = useState<number>();
+  const last = task.moves.length - 1;
+  const place = chosen ?? last;
+  const move = task.moves[place];
+  if (!move) {
+    return (
+      <aside aria-label="Statechart">
+        <p class="note">This step did not run.</p>
+      </aside>
+    );
+  }
+  const go = (to: number): void => {
+    onTouch();
+    choose(to >= last ? undefined : to);
+  };
+  const moves = task.moves.slice(0, place + 1).filter(({ chart }) => chart === move.chart);
+  // A cancel or a stop is a move that stays where it is.
+  const path = moves.filter(({ state, event }, index) => state !== moves[index - 1]?.state || event === 'work.threw');
+  return (
+    <aside aria-label="Statechart">
+      <header>
+        <div class="stepper">
+          <button aria-label="Previous transition" disabled={place === 0} onClick={() => go(place - 1)}>
+            ‹
+          </button>
+          <input
+            type="range"
+            aria-label="Transition"
+            max={last}
+            value={place}
+            onInput={(event) => go(Number(event.currentTarget.value))}
+          />
+          <button aria-label="Next transition" disabled={place === last} onClick={() => go(place + 1)}>
+            ›
+          </button>
+          <small>
+            {place + 1} of {last + 1}
+          </small>
+        </div>
+        <p>
+          <small>{`${move.chart} chart, at ${duration(move.at)}: `}</small>
+          {move.event && `${move.event} → `}
+          <strong>{move.state}</strong>
+        </p>
+      </header>
+      <div class="chart">
+        <Statechart chart={charts[move.chart]} path={path.map(({ state }) => state)} />
+      </div>
+    </aside>
+  );
+}

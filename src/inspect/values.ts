@@ -1,0 +1,47 @@
+/** Users' data as the inspector keeps it: filtered, copied and cut to size. */
+import { sanitize } from '../logging/sanitize.js';
+import { reasonFor } from '../result/reason.js';
+import type { Execution } from '../run/execution.js';
+import { isObject } from '../support/objects.js';
+import type { Problem, TaskRecord } from './protocol.js';
+
+const MAX_VALUES = 100;
+const MAX_TEXT = 2_000;
+
+/** Through JSON, since a slice alone would keep the whole text alive. */
+export const shortened = (text: string): string =>
+  text.length > MAX_TEXT ? (JSON.parse(JSON.stringify(`${text.slice(0, MAX_TEXT)}…`)) as string) : text;
+
+const jsonOf = ({ chain }: Execution, value: unknown): string =>
+  JSON.stringify(sanitize(value, chain.isSecret, MAX_VALUES) ?? null, (_key, item: unknown) =>
+    typeof item === 'string' ? shortened(item) : item,
+  );
+
+export const preview = (execution: Execution, value: unknown): unknown => JSON.parse(jsonOf(execution, value));
+
+/** Each key of the context, with its value and how that looks now, which shows a change made in place. */
+export type Impression = Map<string, { value: unknown; json: string }>;
+
+export function impressionOf(execution: Execution): Impression {
+  const impression: Impression = new Map();
+  for (const [key, { value }] of Object.entries(Object.getOwnPropertyDescriptors(execution.context))) {
+    const json = execution.chain.isSecret(key) ? '"[FILTERED]"' : jsonOf(execution, value);
+    if (value !== undefined) impression.set(key, { value, json });
+  }
+  return impression;
+}
+
+export function changesBetween(earlier: Impression, later: Impression): NonNullable<TaskRecord['changes']> {
+  const read = (json: string | undefined): unknown => json && JSON.parse(json);
+  return [...new Set([...earlier.keys(), ...later.keys()])]
+    .map((key) => ({ key, before: earlier.get(key), after: later.get(key) }))
+    .filter(({ before, after }) => before?.json !== after?.json || !Object.is(before?.value, after?.value))
+    .slice(0, MAX_VALUES)
+    .map(({ key, before, after }) => ({ key, before: read(before?.json), after: read(after?.json) }));
+}
+
+export const problemOf = ({ chain }: Execution, title: string, error: unknown): Problem => ({
+  title,
+  reason: shortened(reasonFor(error, chain.isSecret)),
+  stack: isObject(error) && typeof error.stack === 'string' ? shortened(error.stack) : undefined,
+});
