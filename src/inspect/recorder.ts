@@ -73,7 +73,7 @@ export class Recorder {
     } else if (inspection.type === '@xstate.snapshot' && inspection.snapshot.status === 'stopped') {
       task.moves.push({ at: now, chart, event: 'stopped', state: task.moves.at(-1)!.state });
       if (task.undo === 'running') task.undo = 'failed';
-      if (!isUndo) this.#end(execution, watch, now);
+      if (!isUndo) this.#end(execution, watch, now, true);
     } else return;
     this.history.touch(run, task);
   }
@@ -130,7 +130,7 @@ export class Recorder {
     watch.hookErrorsSeen = hookErrors.length;
   }
 
-  #end(execution: Execution, watch: Watch, end: number): void {
+  #end(execution: Execution, watch: Watch, end: number, isStopped = false): void {
     const { run, context } = watch;
     const task = watch.task!;
     const { verdict, plan, steps, exception } = execution;
@@ -139,9 +139,9 @@ export class Recorder {
     watch.context = undefined;
     Object.assign(task, {
       end,
-      status: execution.stopped ? 'stopped' : verdict.status,
+      status: isStopped ? 'stopped' : verdict.status,
       reason: verdict.reason && shortened(verdict.reason),
-      source: verdict.origin || execution.stopped ? undefined : verdict.source,
+      source: verdict.origin || isStopped ? undefined : verdict.source,
       abandoned: execution.abandoned,
       changes: changesBetween(context, impressionOf(execution)),
       errors: errors?.messages && problemsByKey(errors.messages),
