@@ -17,6 +17,7 @@ export function lifecycle(id: string, working: Phase['states']): State {
     callbacks('afterExecution', 'isSuccess', 'passedMiddleware'),
     phase('checkingReturns', all('isSuccess', 'hasReturnsToCheck'), 'checkReturns', 'returns.checked'),
     phase('leavingMiddleware', 'isInsideMiddleware', 'leaveMiddleware', 'layers.done'),
+    phase('recordingOutcome', 'isDurableTask', 'recordOutcome', 'outcome.recorded'),
   ];
 
   /** In these it is final. They lie outside the middleware, so a transaction has ended before any of them starts. */
@@ -34,7 +35,8 @@ export function lifecycle(id: string, working: Phase['states']): State {
   ];
 
   const afterOutcome = sequence(concluding, [{ guard: 'isSuccess', target: '#complete' }, { target: '#interrupted' }]);
-  const beforeOutcome = sequence(deciding, doing('finalizeOutcome', afterOutcome.start));
+  const conclude = doing('finalizeOutcome', afterOutcome.start);
+  const beforeOutcome = sequence(deciding, conclude);
 
   return {
     id,
@@ -45,7 +47,8 @@ export function lifecycle(id: string, working: Phase['states']): State {
       'grace.expired': { actions: 'abandonWorkInFlight' },
     },
     states: {
-      initialized: { entry: 'begin', on: { start: beforeOutcome.start } },
+      // After a crash, a durable task whose outcome was recorded goes on from there.
+      initialized: { entry: 'begin', on: { start: beforeOutcome.start, 'outcome.recorded': conclude } },
       executing: { initial: 'enteringMiddleware', states: { ...beforeOutcome.states, ...afterOutcome.states } },
       complete: { id: 'complete', type: 'final', entry: 'finish' },
       interrupted: { id: 'interrupted', type: 'final', entry: 'finish' },

@@ -43,6 +43,7 @@ export type GuardName =
   | 'passedMiddleware'
   | 'hasReturnsToCheck'
   | 'isInsideMiddleware'
+  | 'isDurableTask'
   | 'mustRollBack'
   | 'isRootSuccessDue'
   // A workflow's steps.
@@ -74,6 +75,7 @@ export type ActionName =
   | 'leaveAroundExecution'
   | 'checkReturns'
   | 'leaveMiddleware'
+  | 'recordOutcome'
   | 'finalizeOutcome'
   | 'runRootSuccessCallbacks'
   | 'finish'
@@ -113,6 +115,7 @@ export type EventName =
   | 'work.ended'
   | 'work.threw'
   | 'returns.checked'
+  | 'outcome.recorded'
   | 'condition.met'
   | 'condition.unmet'
   | 'group.advanced'

@@ -43,6 +43,7 @@ export const guards: Record<GuardName, Implementation<boolean>> = {
   passedMiddleware: (run) => !run.bypassed,
   hasReturnsToCheck,
   isInsideMiddleware: (run) => run.middleware !== undefined,
+  isDurableTask: (run) => run.family.journal?.awaitsOutcome(run) === true,
   mustRollBack,
   isRootSuccessDue,
 
@@ -75,6 +76,7 @@ export const actions: Record<ActionName, Implementation<unknown>> = {
   leaveAroundExecution: (run) => leaveLayers(run, 'aroundExecution'),
   checkReturns,
   leaveMiddleware: (run) => leaveLayers(run, 'middleware'),
+  recordOutcome: (run) => run.family.journal!.recordOutcome(run),
   finalizeOutcome,
   runRootSuccessCallbacks,
   finish,

@@ -3,7 +3,7 @@ import type { FailureSource, Outcome } from '../result/types.js';
 import type { Execution } from '../run/execution.js';
 import { executionOf } from '../run/frame.js';
 import type { Middleware } from '../run/hooks.js';
-import { fail, keepHookError, outcomeOf } from '../run/outcome.js';
+import { endWith, keepHookError, outcomeOf } from '../run/outcome.js';
 import { shared } from '../support/shared.js';
 import { Circuit, type Health, type Limits } from './circuit.js';
 
@@ -94,7 +94,8 @@ export function circuitBreaker(name: string, options: CircuitOptions = {}): Midd
     });
     for (const outer of enclosing) outer.isSpokenFor = true;
     if (admitted) return;
-    fail(execution, 'middleware', `The circuit ${name} is open`, undefined, { circuit: name });
+    const reason = `The circuit ${name} is open`;
+    endWith(execution.frame, { status: 'failed', source: 'middleware', reason, metadata: { circuit: name } });
   };
 }
 

@@ -87,3 +87,7 @@ class WorkflowDefinition extends Definition {
 
 export const define = (blueprint: Blueprint): Definition =>
   blueprint.kind === 'task' ? new Definition(blueprint) : new WorkflowDefinition(blueprint);
+
+/** `extend`, for the library's own code. */
+export const derive = (task: AnyTask, options: object): AnyTask =>
+  (task as unknown as Definition).extend(options) as unknown as AnyTask;

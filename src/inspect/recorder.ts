@@ -42,7 +42,9 @@ export class Recorder {
   );
 
   #record(execution: Execution, inspection: InspectionEvent): void {
-    const isStart = inspection.type === '@xstate.event' && inspection.event.type === 'start';
+    const event = inspection.type === '@xstate.event' && inspection.event.type;
+    // A durable task that is replayed begins with its recorded outcome.
+    const isStart = event === 'start' || (event === 'outcome.recorded' && !this.#watches.has(execution));
     const watch = this.#watches.get(execution) ?? (isStart ? this.#begin(execution) : undefined);
     if (!watch?.task) return;
     const { run, task } = watch;

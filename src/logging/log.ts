@@ -12,8 +12,11 @@ function printError(execution: Execution, message: string, error: unknown): void
   console.error('%s', oneLine(`taskchart: ${message}${detail}`));
 }
 
-export const isLogged = ({ settings: { logger, logLevel } }: Execution, level: LogLevel): boolean =>
-  Boolean(logger) && logLevel !== 'silent' && LOG_LEVELS.indexOf(level) >= LOG_LEVELS.indexOf(logLevel);
+export const isLogged = ({ settings: { logger, logLevel }, family }: Execution, level: LogLevel): boolean =>
+  Boolean(logger) &&
+  !family.journal?.isReplaying &&
+  logLevel !== 'silent' &&
+  LOG_LEVELS.indexOf(level) >= LOG_LEVELS.indexOf(logLevel);
 
 export function log(execution: Execution, level: LogLevel, message: string, fields: object): void {
   if (!isLogged(execution, level)) return;
@@ -51,6 +54,7 @@ export function backtraceOf(execution: Execution, error: unknown): string[] | un
 
 /** For errors that would be lost if there were no logger. */
 export function alert(execution: Execution, event: string, message: string, hook: string, error?: unknown): void {
+  if (execution.family.journal?.isReplaying) return;
   if (!execution.settings.logger) return printError(execution, message, error);
   log(execution, 'error', message, { event, hook, error, backtrace: backtraceOf(execution, error) });
 }

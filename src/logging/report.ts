@@ -30,7 +30,7 @@ export const report = {
     const reason = reasonFor(error, chain.isSecret);
     log(execution, 'warn', `${task.name} will retry: ${reason}`, {
       ...{ event: 'retry', attempt, delay, reason },
-      duration: performance.now() - startedAt,
+      duration: execution.family.now() - startedAt,
       backtrace: backtraceOf(execution, error),
     });
   },

@@ -75,7 +75,10 @@ export function timeout(ms: number, options: TimeoutOptions = {}): Middleware {
       await next();
       return;
     }
-    const clear = startTimer(execution, ms, () => cancel(execution, expiry(execution, ms)));
+    const clear = startTimer(execution, ms, () => {
+      const cancellation = expiry(execution, ms);
+      if (!execution.family.journal?.defers(execution, { cancel: cancellation })) cancel(execution, cancellation);
+    });
     await next();
     clear();
   };

@@ -19,12 +19,15 @@ export function stopGrace(execution: Execution): void {
 export function restartGrace(execution: Execution): void {
   if (!execution.frame.cancellation || execution.result) return;
   stopGrace(execution);
-  execution.graceTimer = execution.actor?.clock.setTimeout(() => execution.send('grace.expired'), execution.abortGrace);
+  const expire = (): unknown =>
+    execution.family.journal?.defers(execution, { graceExpired: true }) || execution.send('grace.expired');
+  execution.graceTimer = execution.actor?.clock.setTimeout(expire, execution.abortGrace);
 }
 
 /** Fails a run where it stands and aborts its signal, then does the same to every run nested in it. */
 function abortRun(execution: Execution, cancellation: Cancellation, nested: Execution[]): boolean {
   if (execution.result || execution.frame.cancellation) return false;
+  if (execution.family.journal?.holdsCancel(execution, cancellation)) return false;
   fail(execution, cancellation.source, cancellation.reason, cancellation.cause);
   for (const frame of [execution.frame, execution.attemptFrame]) {
     frame?.abort(cancellation);

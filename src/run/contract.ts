@@ -33,14 +33,15 @@ export function parseInput(execution: Execution): void {
     hook: 'input',
     fn() {
       if (inputProblem !== undefined) return errorsOf(execution).add('input', language.notAnObject(inputProblem));
-      return inTurn(plan.blueprint.input, (clause) =>
+      const parsing = inTurn(plan.blueprint.input, (clause) =>
         andThen(validate(clause.schema!, ownValues(context, clause), language, language.required), collect),
       );
+      return andThen(parsing, () => ({ input }));
     },
-    done() {
+    done(_ending, parsed) {
       failOnErrors(execution, 'input');
       if (execution.underway) {
-        execution.input = input;
+        execution.input = (parsed as { input: Values }).input;
         if (plan.blueprint.kind === 'workflow') layInput(execution);
       }
       execution.send('input.parsed');

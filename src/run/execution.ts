@@ -59,6 +59,8 @@ export class Execution {
   readonly abortGrace: number;
   id: string = nanoid();
   index = -1;
+  /** A step's place in its group. */
+  position = 0;
   startedAt = 0;
 
   context: Values;

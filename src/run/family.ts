@@ -1,10 +1,12 @@
 import { RunChain } from '../result/chain.js';
 import type { Execution } from './execution.js';
+import type { Journal } from './journal.js';
 
 /** What the runs of one chain share while it lasts. Results refer to the chain alone, so this is released with them. */
 export class Family {
   readonly chain: RunChain;
   root: Execution | undefined;
+  journal: Journal | undefined;
   /** How many runs have started and not ended. */
   active = 0;
   /** How many rollbacks have ended. */
@@ -16,6 +18,10 @@ export class Family {
 
   constructor(correlationId: string | undefined, chainId?: string) {
     this.chain = new RunChain(correlationId, chainId);
+  }
+
+  now(): number {
+    return (this.journal ?? performance).now();
   }
 
   join(execution: Execution): void {

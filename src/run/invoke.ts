@@ -4,6 +4,7 @@ import type { AsyncScope } from '../platform/types.js';
 import { isThenable } from '../support/async.js';
 import type { Execution } from './execution.js';
 import { ambient, type Frame } from './frame.js';
+import type { Next } from './hooks.js';
 import { isHaltOf, recordThrown } from './outcome.js';
 import type { Run } from './types.js';
 
@@ -13,7 +14,12 @@ export type Ending = 'returned' | 'threw' | 'halted';
 export interface Call {
   /** What it is called in `hookErrors` and logs. */
   readonly hook: string;
-  readonly fn: (run: Run) => unknown;
+  /** A journal gives a layer a `next` of its own. */
+  readonly fn: (run: Run, next?: Next) => unknown;
+  /** Set on middleware and around callbacks. */
+  readonly next?: Next;
+  /** Set where no user code runs, so that there is nothing for a journal to record. */
+  readonly isPure?: boolean;
   /** Called once, and at once if the function is synchronous. */
   readonly done: (ending: Ending, value: unknown) => void;
   /** The async context to call it in, if not the run's present one. */
@@ -56,10 +62,11 @@ function endLater(execution: Execution, call: Call, threw: boolean, value: unkno
 
 export function invoke(execution: Execution, call: Call): void {
   if (execution.stopped) return call.done('halted', undefined);
-  const { frame } = execution;
+  const { frame, family } = execution;
+  const fn = family.journal?.wrap(execution, call) ?? call.fn;
   let value: unknown;
   try {
-    value = (call.scope ?? execution.scope!).runInAsyncScope(() => callIn(frame, call.fn));
+    value = (call.scope ?? execution.scope!).runInAsyncScope(() => callIn(frame, fn));
   } catch (error) {
     return end(execution, call, true, error);
   }

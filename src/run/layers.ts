@@ -67,7 +67,8 @@ export function runLayers(execution: Execution, layers: Layers): void {
     invoke(execution, {
       hook,
       scope,
-      fn: (run) => (subject === undefined ? layer.call(run, next) : layer.call(run, next, subject)),
+      next,
+      fn: (run, onward = next) => (subject === undefined ? layer.call(run, onward) : layer.call(run, onward, subject)),
       isWaiting: () => waiting,
       done(ending) {
         returned = true;

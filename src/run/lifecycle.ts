@@ -12,8 +12,9 @@ import { listenForAbort } from './signal.js';
 
 export function begin(execution: Execution): void {
   const { parent, family, settings, task } = execution;
-  execution.startedAt = performance.now();
+  execution.startedAt = family.now();
   family.join(execution);
+  const isHeld = family.journal?.admit(execution);
   if (parent) (parent.nested ??= new Set()).add(execution);
   if (settings.deprecated) report.deprecated(execution);
   if (settings.deprecated === 'refuse') fail(execution, 'fail', `${task.name} is deprecated and may not be run`);
@@ -23,7 +24,7 @@ export function begin(execution: Execution): void {
   announceStart(execution, 'run');
   if (execution.signal) listenForAbort(execution, execution.signal);
   if (parent?.cancellation) cancel(execution, parent.cancellation);
-  execution.send('start');
+  if (!isHeld) execution.send('start');
 }
 
 export function finalizeOutcome(execution: Execution): void {
@@ -54,7 +55,7 @@ function leave(execution: Execution): void {
 
 export function finish(execution: Execution): void {
   writeBack(execution);
-  execution.result!.duration = performance.now() - execution.startedAt;
+  execution.result!.duration = execution.family.now() - execution.startedAt;
   report.finished(execution);
   leave(execution);
 }

@@ -13,7 +13,7 @@ import type { Frame } from './frame.js';
 const SEVERITY: Record<Status, number> = { success: 0, skipped: 1, failed: 2 };
 
 /** Thrown to unwind user code once the outcome has been recorded. It is no `Error`, so it costs no stack. */
-class Halt {
+export class Halt {
   readonly name = 'Halt';
   readonly message = 'The run was ended by skip, fail, succeed or propagate. Let this value pass through your catch.';
   readonly #execution: Execution;
@@ -44,14 +44,8 @@ export function record(execution: Execution, verdict: Verdict): void {
   execution.underway = false;
 }
 
-export function fail(
-  execution: Execution,
-  source: FailureSource,
-  reason: string,
-  cause?: unknown,
-  metadata: Values = {},
-): void {
-  record(execution, { status: 'failed', source, reason, cause, metadata });
+export function fail(execution: Execution, source: FailureSource, reason: string, cause?: unknown): void {
+  record(execution, { status: 'failed', source, reason, cause, metadata: {} });
 }
 
 /** Fails a run that is still a success, if `run.errors` holds anything. */
@@ -61,14 +55,19 @@ export function failOnErrors(execution: Execution, source: FailureSource): void 
   record(execution, { status: 'failed', source, reason: execution.language.invalid, metadata });
 }
 
-function endWith(frame: Frame, verdict: Verdict): never {
+/** Of the halts that one function makes, the first wins. */
+export function recordHalt(execution: Execution, verdict: Verdict): void {
+  if (!execution.halted && execution.verdict.status === 'success') record(execution, verdict);
+  execution.halted = true;
+}
+
+export function endWith(frame: Frame, verdict: Verdict): never {
   const { execution } = frame;
   if (!frame.retired) {
     if (execution.result) {
       throw new Error(`${execution.task.name} has already ended as ${execution.result.status}, and that is final.`);
     }
-    if (!execution.halted && execution.verdict.status === 'success') record(execution, verdict);
-    execution.halted = true;
+    if (!execution.family.journal?.defers(execution, { halt: verdict })) recordHalt(execution, verdict);
   }
   throw new Halt(execution);
 }
@@ -103,7 +102,7 @@ export function propagate(frame: Frame, result: unknown, metadata: unknown): voi
 
 function tellHandler(execution: Execution, error: unknown): void {
   const { exceptionHandler } = execution.settings;
-  if (!exceptionHandler) return;
+  if (!exceptionHandler || execution.family.journal?.isReplaying) return;
   const tell = (): unknown => exceptionHandler(error, execution.frame.run);
   shielded(
     () => (execution.scope ? execution.scope.runInAsyncScope(tell) : tell()),

@@ -9,7 +9,7 @@ export function isRootSuccessDue(execution: Execution): boolean {
 }
 
 /** A step counts as undone with its workflow, even if it had nothing to undo. */
-function stands(run: Execution): boolean {
+export function stands(run: Execution): boolean {
   if (!run.result!.success || run.undone) return false;
   for (let above = run.workflow; above?.settings.compensate; above = above.workflow) if (above.undone) return false;
   return true;

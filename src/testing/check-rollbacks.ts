@@ -2,6 +2,7 @@
 import { execute } from '../actors/execute.js';
 import { blueprintOf, groupsOf } from '../definitions/blueprint.js';
 import { checker } from '../definitions/checker.js';
+import { derive } from '../definitions/definition.js';
 import type { AnyTask, InputFrom } from '../definitions/types.js';
 import type { RunChain } from '../result/chain.js';
 import { formatChain } from '../result/format.js';
@@ -9,7 +10,7 @@ import { reasonFor } from '../result/reason.js';
 import type { Result } from '../result/types.js';
 import type { Run } from '../run/types.js';
 import type { Awaitable } from '../support/async.js';
-import { derive, withRule } from './rules.js';
+import { withRule } from './rules.js';
 import { checkFailOptions, failing, type FailOptions } from './stand-ins.js';
 
 /** One run of `checkRollbacks`. */

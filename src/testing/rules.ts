@@ -1,6 +1,6 @@
 /** Definitions under which other definitions are swapped. Nothing is global, so there is nothing to restore. */
 import { blueprintOf } from '../definitions/blueprint.js';
-import type { Definition } from '../definitions/definition.js';
+import { derive } from '../definitions/definition.js';
 import type { AnyTask } from '../definitions/types.js';
 import type { Execution } from '../run/execution.js';
 import { addInstrument } from '../run/instruments.js';
@@ -17,9 +17,6 @@ export type Rule = (task: AnyTask, place: Place) => AnyTask | undefined;
 
 const rules = new WeakMap<AnyTask, Rule>();
 let installed = false;
-
-export const derive = (task: AnyTask, options: object): AnyTask =>
-  (task as unknown as Definition).extend(options) as unknown as AnyTask;
 
 function replace(task: AnyTask, parent: Execution | undefined, position?: number): AnyTask | undefined {
   const step = position === undefined ? undefined : { group: parent!.steps!.position, position };

@@ -2,10 +2,11 @@
 import { blueprintOf, isTask } from '../definitions/blueprint.js';
 import { checker } from '../definitions/checker.js';
 import { defineTask } from '../definitions/define.js';
+import { derive } from '../definitions/definition.js';
 import type { AnyTask } from '../definitions/types.js';
 import type { Run } from '../run/types.js';
 import type { Awaitable } from '../support/async.js';
-import { derive, withRule } from './rules.js';
+import { withRule } from './rules.js';
 
 export interface FailOptions {
   /** Default: `'Failed by the test'`. */

@@ -27,9 +27,6 @@ function mergeBranch(context: Values, merge: Group['merge'], branch: Execution):
       put(changes, key, mergeDeep(own(context, key), own(overlay.base, key), value));
     }
   }
-  overlay.forgetChanges();
-  // From here on, what the branch's rollback writes goes straight to the workflow.
-  overlay.target = context;
   if (typeof merge !== 'function') return overlay.apply(context, changes);
   return andThen(merge(context, changes, result), (merged) => (isRecord(merged) ? putAll(context, merged) : undefined));
 }
@@ -54,6 +51,13 @@ export function gatherResults(workflow: Execution): void {
             (before, branch) => andThen(before, () => mergeBranch(context, group.merge, branch)),
             undefined,
           ),
-    done: () => workflow.send('results.gathered'),
+    done() {
+      for (const { overlay } of group.kind === 'parallel' ? ran : []) {
+        overlay!.forgetChanges();
+        // From here on, what the branch's rollback writes goes straight to the workflow.
+        overlay!.target = context;
+      }
+      workflow.send('results.gathered');
+    },
   });
 }

@@ -2,7 +2,7 @@
 import type { Execution } from '../run/execution.js';
 import { invoke } from '../run/invoke.js';
 import type { Run } from '../run/types.js';
-import { andThen } from '../support/async.js';
+import { andThen, type Awaitable } from '../support/async.js';
 import { show } from '../support/text.js';
 import type { OpenGroup } from './steps.js';
 
@@ -15,7 +15,7 @@ function iteratorOf(items: unknown, name: string): NonNullable<OpenGroup['iterat
   throw new TypeError(`The items for ${name} must be iterable, not ${show(items)}.`);
 }
 
-function pull(open: OpenGroup, run: Run): unknown {
+function pull(open: Pick<OpenGroup, 'group' | 'iterator'>, run: Run): Awaitable<OpenGroup['arrived']> {
   const { group } = open;
   const opening =
     open.iterator ?? andThen(group.items!(run), (items) => (open.iterator = iteratorOf(items, group.tasks[0]!.name)));
@@ -24,12 +24,36 @@ function pull(open: OpenGroup, run: Run): unknown {
   );
 }
 
+async function readAll(open: OpenGroup, run: Run): Promise<{ items: unknown[] }> {
+  const items: unknown[] = [];
+  const source = { group: open.group, iterator: undefined };
+  for (let next = await pull(source, run); next; next = await pull(source, run)) items.push(next.item);
+  return { items };
+}
+
+/** A cursor cannot be taken up again after a crash, so a durable run reads and records every item first. */
+function recordItems(workflow: Execution, open: OpenGroup): void {
+  invoke(workflow, {
+    hook: 'each',
+    fn: (run) => readAll(open, run),
+    done(ending, read) {
+      open.awaitingItem = false;
+      const isRead = ending === 'returned' && workflow.underway;
+      open.iterator = (isRead ? (read as { items: unknown[] }).items : []).values();
+      workflow.send('group.advanced');
+    },
+  });
+}
+
 /** Asks for the next item. It is in `open.arrived` at once, or when the chart gets `group.advanced`. */
 export function requestItem(workflow: Execution, open: OpenGroup): void {
   let isLate = false;
+  const isRecorded = workflow.family.journal?.records(workflow) === true;
   open.awaitingItem = true;
+  if (isRecorded && !open.iterator) return recordItems(workflow, open);
   invoke(workflow, {
     hook: 'each',
+    isPure: isRecorded,
     fn: (run) => pull(open, run),
     done(ending, arrived) {
       open.awaitingItem = false;
@@ -51,6 +75,7 @@ export function closeItems(workflow: Execution, open: OpenGroup): void {
   open.busy += 1;
   invoke(workflow, {
     hook: 'each',
+    isPure: !iterator.return,
     fn: () => andThen(iterator.return?.(), () => undefined),
     done() {
       open.busy -= 1;

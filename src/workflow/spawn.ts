@@ -37,6 +37,7 @@ function spawnActor(workflow: Execution, open: OpenGroup, step: Step, scope: Asy
     clock,
   };
   const execution = (step.execution = new Execution(task, placement));
+  execution.position = step.position;
   const { kind, input } = execution.plan.blueprint;
   if (group.kind !== 'step' || laid || (kind === 'workflow' && input.length > 0)) {
     const overlay = useOverlay(execution, group.kind === 'step' ? context : undefined);
@@ -62,10 +63,10 @@ function runStep(workflow: Execution, open: OpenGroup, step: Step, scope: AsyncS
     scope,
     fn: (run) =>
       andThen(kind === 'each' ? input(run, step.item, step.position) : input(run), (laid) => {
-        if (isRecord(laid)) return { ...laid };
+        if (isRecord(laid)) return { laid: { ...laid } };
         throw new TypeError(`The input for ${step.task.name} must be an object, not ${show(laid)}.`);
       }),
-    done: (_ending, laid) => start(laid as Values),
+    done: (ending, given) => start(ending === 'returned' ? (given as { laid: Values }).laid : undefined),
   });
 }
 

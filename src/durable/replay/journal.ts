@@ -1,0 +1,133 @@
+/** The journal of one durable run: it gives each run and call a key, and turns it into an effect. */
+import { TimeoutError } from '../../faults/timeout-error.js';
+import { cancel, cancellationOf, restartGrace } from '../../run/cancel.js';
+import type { Execution } from '../../run/execution.js';
+import type { Cancellation } from '../../run/frame.js';
+import type { Call } from '../../run/invoke.js';
+import type { Interruption, Journal } from '../../run/journal.js';
+import { recordHalt } from '../../run/outcome.js';
+import type { Catalogue } from '../catalogue.js';
+import type { Entry } from '../stored/format.js';
+import { decodeVerdict, encodeVerdict } from '../stored/reports.js';
+import { digest } from '../stored/shape.js';
+import { CallEffect } from './call-effect.js';
+import { LayerEffect } from './layer-effect.js';
+import { Divergence, Ledger } from './ledger.js';
+import { NestedRuns } from './nested.js';
+import { TaskEffect } from './task-effect.js';
+
+/** The root, or a step of a run that has a place. */
+interface Place {
+  readonly key: string;
+  calls: number;
+  readonly task?: TaskEffect | undefined;
+}
+
+export class RunJournal implements Journal {
+  readonly ledger = new Ledger();
+  readonly #nested: NestedRuns;
+  readonly #places = new WeakMap<Execution, Place>();
+  readonly #runs = new Map<string, Execution>();
+
+  constructor(catalogue: Catalogue) {
+    this.#nested = new NestedRuns(catalogue, (run) => this.#places.set(run, { key: run.id, calls: 0 }));
+  }
+
+  get isReplaying(): boolean {
+    return this.ledger.isReplaying;
+  }
+
+  now(): number {
+    return this.ledger.now();
+  }
+
+  admit(execution: Execution): boolean {
+    const { workflow, parent, position, chain, plan } = execution;
+    const above = workflow && this.#places.get(workflow);
+    const key = above ? `${above.key}/${workflow.steps!.position}.${position}` : parent ? undefined : '';
+    if (key !== undefined) execution.id = digest([chain.id, key]);
+    this.#nested.note(execution, key === undefined);
+    if (key === undefined) return false;
+    const task = plan.blueprint.kind === 'task' ? new TaskEffect(execution, key, this.ledger, this.#nested) : undefined;
+    this.#places.set(execution, { key, calls: 0, task });
+    this.#runs.set(key, execution);
+    if (task) this.ledger.request(key, task);
+    return task !== undefined;
+  }
+
+  #deciding(execution: Execution): TaskEffect | undefined {
+    return execution.result ? undefined : this.#places.get(execution)?.task;
+  }
+
+  records(execution: Execution): boolean {
+    return this.#places.has(execution) && !this.#deciding(execution);
+  }
+
+  wrap(execution: Execution, call: Call): Call['fn'] {
+    if (call.hook === 'work') this.#deciding(execution)?.beginningWork();
+    if (call.isPure || !this.records(execution)) return call.fn;
+    const place = this.#places.get(execution)!;
+    return () => {
+      const key = `${place.key}#${place.calls++}`;
+      const effect = new (call.next ? LayerEffect : CallEffect)(execution, call, key, this.ledger, this.#nested);
+      this.ledger.request(key, effect);
+      return effect.ended;
+    };
+  }
+
+  awaitsOutcome(execution: Execution): boolean {
+    return this.#deciding(execution) !== undefined;
+  }
+
+  recordOutcome(execution: Execution): void {
+    this.#deciding(execution)!.record();
+  }
+
+  holdsCancel(execution: Execution, cancellation: Cancellation): boolean {
+    return this.#deciding(execution)?.holds(cancellation) ?? false;
+  }
+
+  defers(execution: Execution, interruption: Interruption): boolean {
+    if (!this.records(execution)) return false;
+    const { ledger } = this;
+    const { key } = this.#places.get(execution)!;
+    if ('cancel' in interruption) this.#cancel(key, interruption.cancel);
+    else if ('halt' in interruption) {
+      // In a replay, the only user code that runs is a layer being entered again. It has had its say.
+      if (this.isReplaying) return true;
+      const [nested, verdict] = [this.#nested.store(execution), encodeVerdict(interruption.halt)];
+      ledger.append({ type: 'halt', key, verdict, nested }, () => recordHalt(execution, interruption.halt));
+    } else if (ledger.isCaughtUp) ledger.append({ type: 'graceExpired', key }, () => execution.send('grace.expired'));
+    // Time spent waiting for the database does not count against a function.
+    else restartGrace(execution);
+    return true;
+  }
+
+  #cancel(key: string, cancellation: Cancellation): void {
+    const { source, reason } = cancellation;
+    this.ledger.append({ type: 'cancel', key, source, reason }, () => cancel(this.#runs.get(key)!, cancellation));
+  }
+
+  cancelRoot(root: Execution): void {
+    this.#cancel('', cancellationOf(root));
+  }
+
+  /** Applies a stored interruption. False for any other entry. */
+  readonly interrupt = (entry: Entry): boolean => {
+    if (entry.type !== 'halt' && entry.type !== 'cancel' && entry.type !== 'graceExpired') return false;
+    const execution = this.#runs.get(entry.key);
+    if (!execution) throw new Divergence(`No run began at "${entry.key}".`);
+    if (entry.type === 'graceExpired') execution.send('grace.expired');
+    else if (entry.type === 'cancel') {
+      const { source, reason } = entry;
+      cancel(
+        execution,
+        source === 'timeout' ? { source, reason, cause: new TimeoutError(reason) } : cancellationOf(execution),
+      );
+    } else {
+      if (entry.nested) this.#nested.restore(execution, entry.nested);
+      recordHalt(execution, decodeVerdict(entry.verdict, this.#nested.find));
+    }
+    return true;
+  };
+}

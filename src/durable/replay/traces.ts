@@ -1,0 +1,36 @@
+/** What user code leaves behind in its run, to and from an entry. */
+import { ErrorList } from '../../run/errors.js';
+import type { Execution } from '../../run/execution.js';
+import { recordThrown } from '../../run/outcome.js';
+import { decodeValues, encodeValues } from '../stored/codec.js';
+import type { Traces } from '../stored/format.js';
+import { applyPatch, baselineOf, patchBetween } from '../stored/patch.js';
+import type { NestedRuns } from './nested.js';
+
+/** Gives the traces since it was made. What cannot be stored goes to `problems`. */
+export type Tracer = (problems: string[], withOutput?: boolean) => Traces;
+
+export function trace(execution: Execution, nested: NestedRuns): Tracer {
+  const [context, locals] = [baselineOf(execution.context, 'context'), baselineOf(execution.locals, 'locals')];
+  return (problems, withOutput) => ({
+    context: patchBetween(context, baselineOf(execution.context, 'context'), problems),
+    locals: patchBetween(locals, baselineOf(execution.locals, 'locals'), problems),
+    errors: execution.errors?.messages,
+    // The output comes from the context, where any problem has been named.
+    output: withOutput ? encodeValues(execution.output, 'output', []) : undefined,
+    nested: nested.store(execution),
+  });
+}
+
+export function restoreTraces(execution: Execution, traces: Traces, nested: NestedRuns): void {
+  if (traces.context) applyPatch(execution.context, traces.context);
+  if (traces.locals) applyPatch((execution.locals ??= {}), traces.locals);
+  if (traces.errors) (execution.errors ??= new ErrorList()).reset(traces.errors);
+  if (traces.output) execution.output = decodeValues(traces.output);
+  if (traces.nested) nested.restore(execution, traces.nested);
+}
+
+/** Fails the run for what could not be stored, or adds a hook error if it is too late for that. */
+export function refuse(execution: Execution, problem: string | undefined): void {
+  if (problem) recordThrown(execution, 'store', new TypeError(problem));
+}

@@ -1,0 +1,50 @@
+/** Fingerprints of all in a definition that decides which entry is which. */
+import { createHash } from 'node:crypto';
+import { CALLBACK_NAMES } from '../../config/layer.js';
+import { planOf } from '../../config/plan.js';
+import { blueprintOf, groupsOf } from '../../definitions/blueprint.js';
+import type { AnyTask } from '../../definitions/types.js';
+
+export const digest = (data: unknown): string =>
+  createHash('sha256').update(JSON.stringify(data)).digest('base64url').slice(0, 21);
+
+const treeOf = (task: AnyTask, detailsOf: (task: AnyTask) => unknown): unknown => [
+  task.name,
+  blueprintOf(task).kind,
+  detailsOf(task),
+  groupsOf(task).map(({ kind, tasks, condition, input, breakpoints, concurrency, merge, as, into, ...group }) => [
+    ...[kind, !!condition, !!input, breakpoints, concurrency, typeof merge === 'string' && merge, as, into],
+    ...[group.continueOnFailure, group.cancelOnFailure, tasks.map((step) => treeOf(step, detailsOf))],
+  ]),
+];
+
+/** What a task does before its outcome is one entry, so its middleware and earlier callbacks may change. */
+function hooksOf(task: AnyTask): unknown {
+  const { blueprint, hooks, settings, returnKeys } = planOf(task);
+  const isWorkflow = blueprint.kind === 'workflow';
+  const names = isWorkflow
+    ? ['middleware', ...CALLBACK_NAMES]
+    : CALLBACK_NAMES.filter((name) => /^on|Rollback/.test(name));
+  const counts = Object.entries(hooks).flatMap(([name, list]) =>
+    names.includes(name) && list.length > 0 ? `${name} ${list.length}` : [],
+  );
+  const checks = [blueprint.input.length > 0, blueprint.returns.some(({ schema }) => schema), returnKeys];
+  const { rollbackOn, compensate, workflowBreakpoints, deprecated } = settings;
+  const flow = isWorkflow && [checks, compensate, workflowBreakpoints, deprecated === 'refuse'];
+  return [counts.sort(), !!blueprint.rollback, rollbackOn, flow];
+}
+
+function remembered(detailsOf: (task: AnyTask) => unknown): (task: AnyTask) => string {
+  const known = new WeakMap<object, string>();
+  return (task) => {
+    const plan = planOf(task);
+    if (!known.has(plan)) known.set(plan, digest(treeOf(task, detailsOf)));
+    return known.get(plan)!;
+  };
+}
+
+/** The steps alone, which are the same in every process whatever it has configured. */
+export const stepsOf = remembered(() => null);
+
+/** The steps, with their hooks and settings. */
+export const shapeOf = remembered(hooksOf);
