@@ -1,5 +1,5 @@
 /** Noticing dead workers. Each holds a Postgres advisory lock on its id; whoever wins that lock requeues its runs. */
-import type { Client } from 'pg';
+import type { Client, QueryResult } from 'pg';
 import type { Database } from './database.js';
 import { SUSPECTS_QUEUE, WORKFLOW } from './names.js';
 import type { Peers } from './peers.js';
@@ -49,6 +49,7 @@ export async function adoptAll(peers: Peers, database: Database, identity: Ident
 export class Presence {
   #client: Client | undefined;
   #sweepsFrom = 0;
+  #lastQuery: Promise<unknown> = Promise.resolve();
   #stopSweeping: (() => Promise<void>) | undefined;
 
   constructor(
@@ -74,9 +75,16 @@ export class Presence {
     this.#stopSweeping = async () => void (await Promise.all([beat(), sweep()]));
   }
 
+  /** The heartbeat and the sweep share one connection, which takes one query at a time. */
+  #query(client: Client, text: string, ...values: string[]): Promise<QueryResult<{ won?: boolean }>> {
+    const query = this.#lastQuery.then(() => client.query(text, values));
+    this.#lastQuery = query.catch(() => undefined);
+    return query;
+  }
+
   async #beat(): Promise<void> {
     try {
-      if (this.#client) return void (await this.#client.query('SELECT 1'));
+      if (this.#client) return void (await this.#query(this.#client, 'SELECT 1'));
       this.#sweepsFrom = Infinity;
       await this.announce();
       this.#sweepsFrom = Date.now() + RECONNECT_GRACE_MS;
@@ -91,11 +99,11 @@ export class Presence {
     if (!client || Date.now() < this.#sweepsFrom) return;
     for (const other of await othersWithRuns(this.database, this.identity)) {
       const lock = 'SELECT pg_try_advisory_lock(hashtextextended($1, 0)) AS won';
-      if (!(await client.query<{ won: boolean }>(lock, [other])).rows[0]!.won) continue;
+      if (!(await this.#query(client, lock, other)).rows[0]!.won) continue;
       try {
         await adopt(this.peers, this.database, this.identity, other);
       } finally {
-        await client.query('SELECT pg_advisory_unlock(hashtextextended($1, 0))', [other]);
+        await this.#query(client, 'SELECT pg_advisory_unlock(hashtextextended($1, 0))', other);
       }
     }
   }

@@ -46,6 +46,8 @@ export class Store {
     const row = await new Promise<WorkflowStatus | Error | undefined>((resolve) => {
       this.#waiters.set(id, [...(this.#waiters.get(id) ?? []), resolve]);
       this.#stopPolling ??= repeat('ask for results', POLL_MS, () => this.#poll());
+      // It may have ended long ago. If this fails, the polling goes on.
+      this.#deliver([id]).catch(() => undefined);
     });
     if (row instanceof Error) throw row;
     return row ?? this.row(id);
@@ -58,8 +60,10 @@ export class Store {
          SELECT FROM dbos.workflow_status WHERE workflow_uuid = id AND status IN ('ENQUEUED', 'PENDING'))`,
       [[...this.#waiters.keys()]],
     );
-    if (rows.length === 0) return;
-    const workflowIDs = rows.map(({ id }) => id);
+    if (rows.length > 0) await this.#deliver(rows.map(({ id }) => id));
+  }
+
+  async #deliver(workflowIDs: string[]): Promise<void> {
     const found = await this.client.listWorkflows({ workflowIDs, workflowName: WORKFLOW });
     const byId = new Map(found.map((row) => [row.workflowID, row]));
     for (const id of workflowIDs) {
