@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { startPostgres } from '../test/support/postgres.mjs';
 import { figure, machine, median, printTable, printTargets } from './report.mjs';
 
-const ROUNDS = Number(process.env.ROUNDS ?? 7);
+const ROUNDS = Number(process.env.ROUNDS ?? 11);
 const RUNS = 300;
 const NAMES = ['taskchart', 'bare'];
 
@@ -12,13 +12,15 @@ const postgres = await startPostgres();
 process.on('exit', () => postgres.stop());
 const children = [];
 for (const name of NAMES) {
-  const child = fork(new URL('durable-contender.mjs', import.meta.url), [name, await postgres.createDatabase()]);
+  const child = fork(new URL('durable-contender.mjs', import.meta.url), [name, await postgres.createDatabase()], {
+    execArgv: ['--no-deprecation'],
+  });
   children.push(child.on('exit', (code) => code && process.exit(code)));
   await once(child, 'message');
 }
 
 const rates = NAMES.map(() => []);
-for (let round = -2; round < ROUNDS; round++) {
+for (let round = -4; round < ROUNDS; round++) {
   for (const [index, child] of children.entries()) {
     child.send(RUNS);
     const [seconds] = await once(child, 'message');
@@ -35,5 +37,6 @@ printTable(
     ...[median(rates[index]), Math.min(...rates[index]), Math.max(...rates[index])].map(figure),
   ]),
 );
-const ratio = median(rates[0]) / median(rates[1]);
+// The machine's speed drifts, so each round is compared with its own partner.
+const ratio = median(rates[0].map((rate, round) => rate / rates[1][round]));
 printTargets([['Against bare DBOS', 'at least 0.8×', `${figure(ratio)}×`, ratio >= 0.8 ? 'met' : 'MISSED']]);

@@ -16,7 +16,7 @@ export async function connect(options: ConnectOptions): Promise<Connection> {
   const url = checkUrl(check, given.databaseUrl);
   const version = given.version === undefined ? undefined : check.string('version', given.version);
   const peers = await loadPeers();
-  const database = await openDatabase(peers, url, 10);
+  const database = await openDatabase(peers, url, { max: 10 });
   try {
     const { DBOS, DBOSClient } = peers.dbos;
     const { rows } = await database.pool.query<{ found: unknown }>(

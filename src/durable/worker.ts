@@ -47,9 +47,9 @@ export async function startWorker(options: WorkerOptions): Promise<Worker> {
   let stopped: Promise<void> | undefined;
 
   try {
-    const database = databaseUrl
-      ? await openDatabase(peers, databaseUrl, POOL_SIZE)
-      : await openEmbedded(peers, dataDir);
+    // A worker that froze inside a transaction would keep its runs' rows locked against the one that adopts them.
+    const pool = { max: POOL_SIZE, idle_in_transaction_session_timeout: deadAfter };
+    const database = databaseUrl ? await openDatabase(peers, databaseUrl, pool) : await openEmbedded(peers, dataDir);
     closers.push(database.close);
     const connection = { systemDatabaseUrl: database.url, systemDatabasePool: database.pool, logger };
     const client = await DBOSClient.create(connection);

@@ -1,4 +1,4 @@
-import type { Pool } from 'pg';
+import type { Pool, PoolConfig } from 'pg';
 import type { Checker } from '../../definitions/checker.js';
 import { messageOf } from './log.js';
 import type { Peers } from './peers.js';
@@ -15,8 +15,8 @@ export function checkUrl(check: Checker, url: unknown): string {
   return check.fail('databaseUrl must be text such as postgres://user:password@host:5432/database.');
 }
 
-export async function openDatabase({ pg }: Peers, url: string, size: number): Promise<Database> {
-  const pool = new pg.Pool({ connectionString: url, max: size, keepAlive: true, connectionTimeoutMillis: 10_000 });
+export async function openDatabase({ pg }: Peers, url: string, options: PoolConfig): Promise<Database> {
+  const pool = new pg.Pool({ ...options, connectionString: url, keepAlive: true, connectionTimeoutMillis: 10_000 });
   // A broken connection fails its query, and is replaced. Without listeners it would also end the process.
   pool.on('error', () => undefined).on('connect', (client) => client.on('error', () => undefined));
   try {

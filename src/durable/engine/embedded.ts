@@ -45,7 +45,7 @@ export async function openEmbedded(peers: Peers, dataDir: string): Promise<Datab
     const database = await openDatabase(
       peers,
       `postgres://postgres@localhost/postgres?host=${encodeURIComponent(sockets)}`,
-      1,
+      { max: 1 },
     );
     closers.push(database.close);
     return { ...database, close };
