@@ -15,6 +15,7 @@ async function kilobytes(names) {
     format: 'esm',
     external: ['xstate', 'zod'],
     write: false,
+    logLevel: 'error',
     tsconfigRaw: {},
   });
   return gzipSync(outputFiles[0].contents, { level: 9 }).length / 1024;

@@ -4,3 +4,4 @@ export { failStep, replaceTask } from './stand-ins.js';
 
 export type { RollbackCheck } from './check-rollbacks.js';
 export type { ResultMatchers } from './matchers.js';
+export type { FailOptions } from './stand-ins.js';
