@@ -62,7 +62,8 @@ export interface TaskRecord {
   parent: number | undefined;
   name: string;
   status: RunStatus | 'passedOver' | 'notReached';
-  group?: 'parallel' | 'each' | undefined;
+  /** `parallel` for a branch, or `item 3`. */
+  group?: string | undefined;
   id?: string;
   start: number;
   end?: number;

@@ -92,7 +92,7 @@ export class Recorder {
     const run = above?.run ?? this.history.open({ name, chainId: chain.id, correlationId: chain.correlationId });
     const start = performance.now() - run.origin;
     const kind = workflow?.steps!.open.group.kind;
-    const group = kind === 'step' ? undefined : kind;
+    const group = kind === 'each' ? `item ${execution.position + 1}` : kind === 'step' ? undefined : kind;
     const task = this.history.add(run, { name, id, parent: above?.task?.key, status: 'running', group, start });
     const watch = { run, task, context: task && impressionOf(execution), eventAt: start, hookErrorsSeen: 0 };
     if (task) task.input = preview(execution, execution.context);
