@@ -27,6 +27,12 @@ export class Circuit {
     return state === CircuitState.Closed ? 'closed' : state === CircuitState.HalfOpen ? 'halfOpen' : 'open';
   }
 
+  /** cockatiel stays open until a call comes, which a health check that keeps calls away would wait for in vain. */
+  get isDueForTrial(): boolean {
+    const { openedAt = Infinity } = (this.#policy.toJSON() as { ownState: { openedAt?: number } }).ownState;
+    return Date.now() - openedAt >= this.limits.halfOpenAfter;
+  }
+
   /** Makes the call if the circuit lets it through, and tells whether it did. */
   async admit(call: () => Promise<Health>): Promise<boolean> {
     // cockatiel would queue these behind the trial call, where no cancel could reach them.

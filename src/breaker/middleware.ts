@@ -101,7 +101,8 @@ export function circuitBreaker(name: string, options: CircuitOptions = {}): Midd
 
 /** How a circuit stands, for a health check. */
 export function circuitState(name: string): 'closed' | 'open' | 'halfOpen' {
-  return registry.circuits.get(name)?.circuit.state ?? 'closed';
+  const { circuit } = registry.circuits.get(name) ?? {};
+  return circuit?.isDueForTrial ? 'halfOpen' : (circuit?.state ?? 'closed');
 }
 
 /** Closes every circuit, as between tests. */

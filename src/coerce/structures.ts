@@ -23,7 +23,7 @@ function readJson(text: string): unknown {
 export function readArray(value: unknown): unknown {
   if (Array.isArray(value)) return value;
   if (value instanceof Set) return [...value];
-  if (typeof value === 'string' && value.startsWith('[')) return readJson(value);
+  if (typeof value === 'string' && value.startsWith('[') && value.endsWith(']')) return readJson(value);
   return value instanceof Map || isRecord(value) ? new Refusal('notList') : [value];
 }
 

@@ -2,7 +2,7 @@ import { checker } from '../definitions/checker.js';
 import type { Callbacks, MiddlewareList } from '../run/hooks.js';
 import { shared } from '../support/shared.js';
 import { toLayer, type Layer } from './layer.js';
-import type { Settings } from './settings.js';
+import { SETTING_NAMES, type Settings } from './settings.js';
 
 export interface Configuration {
   settings?: Settings;
@@ -19,7 +19,7 @@ export const configuration = shared('configuration', (): { layers: readonly Laye
  */
 export function configure(options: Configuration): void {
   const check = checker('configure');
-  const given = check.object('the argument', options, 'option', ['settings', 'callbacks', 'middleware']);
+  const given = check.object('the argument', options, 'option', ['settings', 'callbacks', 'middleware'], SETTING_NAMES);
   configuration.layers = [...configuration.layers, toLayer(check, given, {})];
 }
 

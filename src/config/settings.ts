@@ -111,8 +111,10 @@ const RULES: Record<keyof Settings, Rule> = {
   backtrace: boolean,
   backtraceCleaner: (check, name, value) => check.fn(name, value),
   exceptionHandler: (check, name, value) => (value === null ? null : check.fn(name, value)),
-  inspect: (check, name, value) =>
-    value === null || typeof value === 'function' ? value : check.methods(name, value, ['next']),
+  inspect(check, name, value) {
+    if ((value as Values | null)?.inspect) check.fail('inspect is the whole inspector. Give its .inspect instead.');
+    return value === null || typeof value === 'function' ? value : check.methods(name, value, ['next']);
+  },
   locale(check, name, value) {
     if (typeof value === 'string') return value;
     const { messages = {} } = check.object(name, value, 'key in locale', ['localeError', 'messages']);
@@ -128,10 +130,12 @@ const RULES: Record<keyof Settings, Rule> = {
   freezeResults: boolean,
 };
 
+export const SETTING_NAMES: readonly string[] = Object.keys(RULES);
+
 /** A checked copy. A setting that is `undefined` counts as not given. */
 export function toSettings(check: Checker, value: unknown): Settings {
   const settings: Values = {};
-  for (const [name, setting] of Object.entries(check.object('settings', value, 'setting', Object.keys(RULES)))) {
+  for (const [name, setting] of Object.entries(check.object('settings', value, 'setting', SETTING_NAMES))) {
     if (setting !== undefined) settings[name] = RULES[name as keyof Settings](check, name, setting);
   }
   return settings;

@@ -19,10 +19,13 @@ export class Checker {
     return this.fail(`${name} must be ${wanted}, not ${show(value)}.`);
   }
 
-  /** An object that has no keys but the known ones. `kind` is what one key is called. */
-  object(name: string, value: unknown, kind: string, known: readonly string[]): Values {
+  /** An object that has no keys but the known ones. `kind` is what one key is called, and `settings` belong a level down. */
+  object(name: string, value: unknown, kind: string, known: readonly string[], settings?: readonly string[]): Values {
     if (!isRecord(value)) return this.expected(name, 'an object', value);
-    for (const key of Object.keys(value)) this.oneOf(kind, key, known);
+    for (const key of Object.keys(value)) {
+      if (settings?.includes(key)) this.fail(`"${key}" is a setting. Write settings: { ${key}: ... }.`);
+      this.oneOf(kind, key, known);
+    }
     return value;
   }
 

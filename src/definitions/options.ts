@@ -1,5 +1,6 @@
 /** Checks the options of a base, task or workflow, and lays them over what it inherits. */
 import { toLayer } from '../config/layer.js';
+import { SETTING_NAMES } from '../config/settings.js';
 import { toClause, withoutKeys, type Clause } from '../schema/contract.js';
 import { isRecord, type Values } from '../support/objects.js';
 import type { Blueprint, Heritage } from './blueprint.js';
@@ -27,7 +28,7 @@ function inherit(check: Checker, options: Values, heritage: Heritage): Heritage 
 
 export function toHeritage(options: unknown, heritage: Heritage): Heritage {
   const check = checker('defineBase');
-  return inherit(check, check.object('the argument', options, 'option', BASE_OPTIONS), heritage);
+  return inherit(check, check.object('the argument', options, 'option', BASE_OPTIONS, SETTING_NAMES), heritage);
 }
 
 export function toBlueprint(
@@ -46,6 +47,7 @@ export function toBlueprint(
     given,
     'option',
     kind === 'task' ? [...WORKFLOW_OPTIONS, 'work'] : WORKFLOW_OPTIONS,
+    SETTING_NAMES,
   );
   const { description = inherited.description, work = inherited.work, rollback = inherited.rollback } = options;
   if (kind === 'task' && work === undefined) check.fail('"work" is missing. Add work(run) { ... }.');

@@ -1,5 +1,5 @@
 /** The calls that a worker and a connection have in common. */
-import { nanoid } from 'nanoid';
+import { nanoid } from '#platform';
 import { isDeepStrictEqual } from 'node:util';
 import { checker } from '../definitions/checker.js';
 import type { AnyTask } from '../definitions/types.js';

@@ -1,4 +1,4 @@
-import { nanoid } from 'nanoid';
+import { nanoid } from '#platform';
 import { checker } from '../definitions/checker.js';
 import { LONGEST_DELAY } from '../support/async.js';
 import { shared } from '../support/shared.js';

@@ -14,7 +14,7 @@ function printError(execution: Execution, message: string, error: unknown): void
 
 export const isLogged = ({ settings: { logger, logLevel }, family }: Execution, level: LogLevel): boolean =>
   Boolean(logger) &&
-  !family.journal?.isReplaying &&
+  !family.journal?.isMuted &&
   logLevel !== 'silent' &&
   LOG_LEVELS.indexOf(level) >= LOG_LEVELS.indexOf(logLevel);
 
@@ -54,7 +54,7 @@ export function backtraceOf(execution: Execution, error: unknown): string[] | un
 
 /** For errors that would be lost if there were no logger. */
 export function alert(execution: Execution, event: string, message: string, hook: string, error?: unknown): void {
-  if (execution.family.journal?.isReplaying) return;
+  if (execution.family.journal?.isMuted) return;
   if (!execution.settings.logger) return printError(execution, message, error);
   log(execution, 'error', message, { event, hook, error, backtrace: backtraceOf(execution, error) });
 }

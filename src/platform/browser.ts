@@ -1,6 +1,8 @@
 /** Without async context nothing is ambient, so a nested call names its `parent`. */
 import type { Ambient, AsyncScope } from './types.js';
 
+export { nanoid } from 'nanoid';
+
 const scope: AsyncScope = { runInAsyncScope: (action) => action() };
 
 export const createAmbient = (): Ambient => ({ run: (_store, action) => action(), getStore: () => undefined });

@@ -3,6 +3,9 @@ import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 import * as z from 'zod';
 import type { Ambient, AsyncScope } from './types.js';
 
+/** The CommonJS build of this file has nanoid inlined, since Jest and tsx cannot `require` an ES module. */
+export { nanoid } from 'nanoid';
+
 export const createAmbient = (): Ambient => new AsyncLocalStorage();
 
 export const captureScope = (): AsyncScope => new AsyncResource('taskchart');

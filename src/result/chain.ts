@@ -1,4 +1,4 @@
-import { nanoid } from 'nanoid';
+import { nanoid } from '#platform';
 import { matchesFilter, type Filter } from '../logging/filter.js';
 import type { Chain, Result } from './types.js';
 

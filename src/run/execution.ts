@@ -1,4 +1,4 @@
-import { nanoid } from 'nanoid';
+import { nanoid } from '#platform';
 import type { AnyActor, AnyStateMachine } from 'xstate';
 import type { EventName } from '../../machines/vocabulary.js';
 import { planOf, type Plan } from '../config/plan.js';

@@ -61,8 +61,8 @@ function endLater(execution: Execution, call: Call, threw: boolean, value: unkno
 }
 
 export function invoke(execution: Execution, call: Call): void {
-  if (execution.stopped) return call.done('halted', undefined);
   const { frame, family } = execution;
+  if (execution.stopped || family.journal?.hasLetGo) return call.done('halted', undefined);
   const fn = family.journal?.wrap(execution, call) ?? call.fn;
   let value: unknown;
   try {

@@ -8,8 +8,10 @@ import type { Call } from './invoke.js';
 export type Interruption = { halt: Verdict } | { cancel: Cancellation } | { graceExpired: true };
 
 export interface Journal {
-  /** True while recorded events are played back. They have been logged and reported before. */
-  readonly isReplaying: boolean;
+  /** True while recorded events are played back, and once another worker has the run. Nothing is reported then. */
+  readonly isMuted: boolean;
+  /** Set once another worker has the run. No function is called then, in nested runs either, and least of all an undo. */
+  readonly hasLetGo: boolean;
   /** Milliseconds on a clock that follows the recorded events. */
   now(): number;
   /** Takes a run in as it begins. True if the journal will start it, or restore its outcome. */

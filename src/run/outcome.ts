@@ -102,7 +102,7 @@ export function propagate(frame: Frame, result: unknown, metadata: unknown): voi
 
 function tellHandler(execution: Execution, error: unknown): void {
   const { exceptionHandler } = execution.settings;
-  if (!exceptionHandler || execution.family.journal?.isReplaying) return;
+  if (!exceptionHandler || execution.family.journal?.isMuted) return;
   const tell = (): unknown => exceptionHandler(error, execution.frame.run);
   shielded(
     () => (execution.scope ? execution.scope.runInAsyncScope(tell) : tell()),

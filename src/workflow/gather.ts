@@ -3,8 +3,22 @@ import { asResult } from '../result/result.js';
 import type { Execution } from '../run/execution.js';
 import { invoke } from '../run/invoke.js';
 import { andThen, type Awaitable } from '../support/async.js';
-import { isPlain, isRecord, own, put, putAll, type Values } from '../support/objects.js';
+import { isObject, isPlain, isRecord, own, put, putAll, type Values } from '../support/objects.js';
 import type { Group } from './group.js';
+
+function partsOf(value: object): unknown[] | undefined {
+  if (isPlain(value)) return Object.entries(value);
+  return [Array, Map, Set, Uint8Array].some((kind) => value instanceof kind) ? [...(value as unknown[])] : undefined;
+}
+
+/** By contents, since a copy of a value is no change, and in a replayed durable run every value is a copy. */
+function isEqual(one: unknown, other: unknown): boolean {
+  if (Object.is(one, other)) return true;
+  if (!isObject(one) || !isObject(other) || one.constructor !== other.constructor) return false;
+  if (one instanceof Date) return Number(one) === Number(other);
+  const [ones, others] = [partsOf(one), partsOf(other)];
+  return !!ones && ones.length === others?.length && ones.every((part, index) => isEqual(part, others[index]));
+}
 
 /** Merges plain objects key by key, taking from `changed` only what differs from `base`. It changes none of them. */
 function mergeDeep(current: unknown, base: unknown, changed: unknown): unknown {
@@ -12,7 +26,7 @@ function mergeDeep(current: unknown, base: unknown, changed: unknown): unknown {
   const before = isPlain(base) ? base : {};
   const merged = { ...current };
   for (const [key, value] of Object.entries(changed)) {
-    const isSame = Object.hasOwn(before, key) && Object.is(before[key], value);
+    const isSame = Object.hasOwn(before, key) && isEqual(before[key], value);
     if (!isSame) put(merged, key, mergeDeep(own(current, key), own(before, key), value));
   }
   return merged;

@@ -1,6 +1,7 @@
 /** One call of `.step`, `.parallel` or `.each`, checked. */
 import { toCondition } from '../config/callable.js';
 import { toStatuses } from '../config/settings.js';
+import { isTask } from '../definitions/blueprint.js';
 import type { AnyFunction, Checker } from '../definitions/checker.js';
 import type { AnyTask } from '../definitions/types.js';
 import type { Status } from '../result/types.js';
@@ -37,6 +38,7 @@ export function toGroup(
   given: unknown = {},
   items?: unknown,
 ): Group {
+  if (isTask(given)) check.fail(`.${kind} got the task ${given.name} as its options. Put several tasks in a list.`);
   const options: Values = check.object(`the options of .${kind}`, given, `.${kind} option`, OPTIONS[kind]);
   const list = kind === 'each' || steps === undefined ? [steps] : toList(steps);
   if (list.length === 0) check.fail(`.${kind} needs at least one task, not an empty list.`);

@@ -50,13 +50,14 @@ test.each(Object.keys(neutral))('%s neither trips the circuit nor closes it', as
   await Down.execute();
   vi.advanceTimersByTime(1000);
   await neutral[kind]();
-  expect(circuitState('gateway')).toBe('open');
+  expect(circuitState('gateway')).toBe('halfOpen');
   expect((await Up.execute()).status).toBe('success');
   expect(circuitState('gateway')).toBe('closed');
 });
 
 test('one trial goes through after the wait, and a failed one starts the wait again', async () => {
   await open();
+  expect(circuitState('gateway')).toBe('open');
   vi.advanceTimersByTime(1000);
   const { open: answer, opened } = gate();
   const trial = guarded((run) => opened.then(() => run.fail())).execute();

@@ -16,6 +16,14 @@ const worker = new AsyncLocalStorage();
 
 beforeEach(() => configure({ settings: { logger: memoryLogger(), logLevel: 'silent' } }));
 
+/** A repeat that fails before its work is rolled back in case, which a run in one process never is. */
+function failingInWork(node) {
+  if (node.groups)
+    return { ...node, groups: node.groups.map((group) => ({ ...group, nodes: group.nodes.map(failingInWork) })) };
+  const isEarly = /Validation|beforeExecution|schema|(middleware|aroundExecution) in/.test(node.fault?.at);
+  return isEarly ? { ...node, fault: { ...node.fault, at: 'work' } } : node;
+}
+
 /** Drives a tree to its end, crashing and cancelling at the given counts of calls. */
 async function survive(tree, { crashes, cancelAt, waits = [0] }) {
   const calls = [];
@@ -37,7 +45,7 @@ async function survive(tree, { crashes, cancelAt, waits = [0] }) {
 }
 
 test('a run that crashes again and again ends as it would have in one process', async () => {
-  const property = fc.asyncProperty(trees.map(oneAtATime), moments, async (tree, crashes) => {
+  const property = fc.asyncProperty(trees.map(oneAtATime).map(failingInWork), moments, async (tree, crashes) => {
     const expected = await build(tree, () => undefined).execute();
     expect(summaryOf((await survive(tree, { crashes })).result)).toEqual(summaryOf(expected));
   });

@@ -12,18 +12,7 @@ import {
   untilAborted,
   workflow,
 } from '../support/helpers.js';
-import { storedRun } from '../support/memory-engine.js';
-
-/** A function that crashes the worker the first time that it is called. */
-function crashing(getRun, then = () => undefined) {
-  let hasCrashed = false;
-  return (...values) => {
-    if (hasCrashed) return then(...values);
-    hasCrashed = true;
-    getRun().crash();
-    return new Promise(() => undefined);
-  };
-}
+import { crashing, storedRun } from '../support/memory-engine.js';
 
 test('only what was in flight repeats, with the same id, and conditions keep their first answer', async () => {
   const { log, step, note } = tracker();

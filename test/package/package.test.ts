@@ -80,6 +80,11 @@ describe('the packed package', () => {
     expect((await project.node('both.mjs', code)).split('\n')).toEqual(['Inner', 'undo', 'Step', 'Flow', 'true 3']);
   });
 
+  test('loads under require where ES modules cannot be required, as in Jest', async () => {
+    project.write('strict.cjs', asCommonJs(example));
+    expect(await run(project.folder, process.execPath, '--no-experimental-require-module', 'strict.cjs')).toBe(printed);
+  });
+
   test('names the install command for a missing engine', async () => {
     const code = `import { connect } from 'taskchart/durable';
       await connect({ databaseUrl: 'postgres://127.0.0.1/none' }).catch((error) => console.log(error.message));`;

@@ -82,3 +82,14 @@ export const oneAtATime = (node) =>
         groups: node.groups.map((group) => ({ ...group, concurrency: 1, nodes: group.nodes.map(oneAtATime) })),
       }
     : node;
+
+/** A function that crashes the worker the first time that it is called. */
+export function crashing(getRun, then = () => undefined) {
+  let hasCrashed = false;
+  return (...values) => {
+    if (hasCrashed) return then(...values);
+    hasCrashed = true;
+    getRun().crash();
+    return new Promise(() => undefined);
+  };
+}

@@ -64,3 +64,13 @@ describe('locale', () => {
     );
   });
 });
+
+test('something given in the wrong place is told where it belongs', () => {
+  expect(() => task('A', undefined, { retries: 3 })).toThrow(
+    'A: "retries" is a setting. Write settings: { retries: ... }.',
+  );
+  expect(() => task('A', undefined, { settings: { inspect: { inspect() {} } } })).toThrow('Give its .inspect instead.');
+  expect(() => workflow().step(task('A'), task('B'))).toThrow(
+    '.step got the task B as its options. Put several tasks in a list.',
+  );
+});

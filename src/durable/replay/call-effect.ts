@@ -6,6 +6,7 @@ import { callIn, type Call } from '../../run/invoke.js';
 import type { Values } from '../../support/objects.js';
 import { decode, tryEncode } from '../stored/codec.js';
 import type { Encoded, Entry } from '../stored/format.js';
+import { shareAgain, sharedWith } from '../stored/sharing.js';
 import { Divergence, type Effect, type Ledger } from './ledger.js';
 import type { NestedRuns } from './nested.js';
 import { decodeThrown, encodeThrown } from './thrown.js';
@@ -60,6 +61,11 @@ export class CallEffect implements Effect {
     return key && value ? { [key]: tryEncode(() => (value as Values)[key], name!, problems) ?? null } : undefined;
   }
 
+  #membersOf(value: unknown): Values | undefined {
+    const [key] = GIVES[this.call.hook] ?? [];
+    return key === undefined ? undefined : ((value as Values | undefined)?.[key] as Values | undefined);
+  }
+
   protected end(threw: boolean, value: unknown): void {
     const { execution, key, nested } = this;
     const { hook } = this.call;
@@ -68,8 +74,10 @@ export class CallEffect implements Effect {
     const ending = threw
       ? { thrown: encodeThrown(execution, value, nested.find) }
       : { value: this.#encodeValue(value, problems) };
+    const members = !threw && problems.length === 0 && this.#membersOf(value);
+    const shared = members ? sharedWith(execution.context, members) : undefined;
     const problem = problems.join('. ') || undefined;
-    this.ledger.append({ type: 'ended', key, hook, traces, problem, ...ending }, () => {
+    this.ledger.append({ type: 'ended', key, hook, traces, problem, shared, ...ending }, () => {
       refuse(execution, problem);
       this.#settle(threw, value);
     });
@@ -86,8 +94,10 @@ export class CallEffect implements Effect {
 
   restore(entry: Entry): void | Promise<void> {
     this.restoreState(entry);
-    const { thrown, value } = entry;
-    if (thrown) this.#settle(true, decodeThrown(this.execution, thrown, this.nested.find));
-    else this.#settle(false, value === undefined ? undefined : decode(value));
+    const { thrown, shared } = entry;
+    if (thrown) return this.#settle(true, decodeThrown(this.execution, thrown, this.nested));
+    const value = entry.value === undefined ? undefined : decode(entry.value);
+    if (shared) shareAgain(this.execution.context, this.#membersOf(value)!, shared);
+    this.#settle(false, value);
   }
 }

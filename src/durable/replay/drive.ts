@@ -54,6 +54,7 @@ export class Drive {
   /** Lets go of the run without undoing anything, since another worker has it or will. */
   abandon(): void {
     this.#failure = undefined;
+    if (this.#root.actor) this.#journal.hasLetGo = true;
     this.#root.actor?.stop();
     this.#journal.ledger.close();
   }

@@ -5,7 +5,7 @@ import type { Execution } from '../../run/execution.js';
 import type { Cancellation } from '../../run/frame.js';
 import type { Call } from '../../run/invoke.js';
 import type { Interruption, Journal } from '../../run/journal.js';
-import { recordHalt } from '../../run/outcome.js';
+import { record, recordHalt } from '../../run/outcome.js';
 import type { Catalogue } from '../catalogue.js';
 import type { Entry } from '../stored/format.js';
 import { decodeVerdict, encodeVerdict } from '../stored/reports.js';
@@ -25,6 +25,7 @@ interface Place {
 
 export class RunJournal implements Journal {
   readonly ledger = new Ledger();
+  hasLetGo = false;
   readonly #nested: NestedRuns;
   readonly #places = new WeakMap<Execution, Place>();
   readonly #runs = new Map<string, Execution>();
@@ -33,8 +34,8 @@ export class RunJournal implements Journal {
     this.#nested = new NestedRuns(catalogue, (run) => this.#places.set(run, { key: run.id, calls: 0 }));
   }
 
-  get isReplaying(): boolean {
-    return this.ledger.isReplaying;
+  get isMuted(): boolean {
+    return this.ledger.isReplaying || this.hasLetGo;
   }
 
   now(): number {
@@ -64,7 +65,6 @@ export class RunJournal implements Journal {
   }
 
   wrap(execution: Execution, call: Call): Call['fn'] {
-    if (call.hook === 'work') this.#deciding(execution)?.beginningWork();
     if (call.isPure || !this.records(execution)) return call.fn;
     const place = this.#places.get(execution)!;
     return () => {
@@ -88,13 +88,13 @@ export class RunJournal implements Journal {
   }
 
   defers(execution: Execution, interruption: Interruption): boolean {
+    // A task's own timeout is never held back.
+    if ('cancel' in interruption) this.#deciding(execution)?.allowCancel();
     if (!this.records(execution)) return false;
     const { ledger } = this;
     const { key } = this.#places.get(execution)!;
     if ('cancel' in interruption) this.#cancel(key, interruption.cancel);
     else if ('halt' in interruption) {
-      // In a replay, the only user code that runs is a layer being entered again. It has had its say.
-      if (this.isReplaying) return true;
       const [nested, verdict] = [this.#nested.store(execution), encodeVerdict(interruption.halt)];
       ledger.append({ type: 'halt', key, verdict, nested }, () => recordHalt(execution, interruption.halt));
     } else if (ledger.isCaughtUp) ledger.append({ type: 'graceExpired', key }, () => execution.send('grace.expired'));
@@ -126,7 +126,7 @@ export class RunJournal implements Journal {
       );
     } else {
       if (entry.nested) this.#nested.restore(execution, entry.nested);
-      recordHalt(execution, decodeVerdict(entry.verdict, this.#nested.find));
+      (entry.overrides ? record : recordHalt)(execution, decodeVerdict(entry.verdict, this.#nested.find));
     }
     return true;
   };

@@ -4,11 +4,14 @@
  */
 import { captureScope } from '#platform';
 import type { Outcome } from '../../result/types.js';
-import { outcomeOf, recordHalt } from '../../run/outcome.js';
+import { outcomeOf, record } from '../../run/outcome.js';
+import { putAll } from '../../support/objects.js';
 import type { Entry } from '../stored/format.js';
 import { encodeVerdict } from '../stored/reports.js';
 import { CallEffect } from './call-effect.js';
 import { refuse, trace } from './traces.js';
+
+const TOO_LATE: Outcome = { status: 'failed', reason: 'next() came too late', metadata: {}, cause: undefined };
 
 export class LayerEffect extends CallEffect {
   #inner: Promise<Outcome> | undefined;
@@ -23,7 +26,7 @@ export class LayerEffect extends CallEffect {
   /** The layer's `next`. `onFirstCall` gets the function that lets the chart in, in the async context of that call. */
   #next(onFirstCall: (enter: () => void) => void): Promise<Outcome> {
     const { execution, ledger, key, call } = this;
-    if (this.#hasEnded) return this.#inner ?? Promise.resolve(outcomeOf(execution.verdict));
+    if (this.#hasEnded) return this.#inner ?? Promise.resolve(TOO_LATE);
     if (this.#inner) {
       ledger.append({ type: 'nextAgain', key }, () => void call.next!());
       return this.#inner;
@@ -71,9 +74,8 @@ export class LayerEffect extends CallEffect {
     const { execution, key, ledger } = this;
     const reason = `${this.call.hook} of ${execution.task.name} did not call next() again after a crash`;
     const verdict = { status: 'failed', source: 'middleware', reason, metadata: {} } as const;
-    ledger.append({ type: 'halt', key: key.split('#')[0]!, verdict: encodeVerdict(verdict) }, () =>
-      recordHalt(execution, verdict),
-    );
+    const entry = { type: 'halt', key: key.split('#')[0]!, verdict: encodeVerdict(verdict), overrides: true } as const;
+    ledger.append(entry, () => record(execution, verdict));
     this.tracer = trace(execution, this.nested);
     super.end(false, undefined);
   }
@@ -81,10 +83,16 @@ export class LayerEffect extends CallEffect {
   override async restore(entry: Entry): Promise<void> {
     if (entry.type === 'ended') return super.restore(entry);
     if (entry.type === 'nextAgain') return void this.call.next!();
+    const locals = { ...this.execution.locals };
     const isOpen = !this.ledger.hasEnded(this.key);
-    const enter = isOpen ? await this.#reenter() : undefined;
+    const enter = isOpen ? await this.ledger.waitFor(this.#reenter()) : undefined;
+    // What it has put in locals this time, such as a lease, is what its second half must find.
+    const fresh = enter && Object.entries(this.execution.locals ?? {}).filter(([key, value]) => locals[key] !== value);
     this.restoreState(entry);
+    if (fresh?.length) putAll(this.execution.locals!, Object.fromEntries(fresh));
     if (enter) return enter();
+    // Should it call `next` after all, that is too late.
+    this.#hasEnded = true;
     void this.inScope(this.call.next!);
     if (isOpen) this.ledger.whenLive(() => this.#failForDeclining());
   }

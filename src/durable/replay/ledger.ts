@@ -5,6 +5,8 @@
 import { setImmediate as quiet } from 'node:timers/promises';
 import type { Entry, StoredBatch } from '../stored/format.js';
 
+const PATIENCE_MS = 1_000;
+
 /** Something that a chart has asked for: a task's outcome, or one call of a function. */
 export interface Effect {
   /** Does it. `inDoubt` is true if an earlier worker may have begun it. */
@@ -31,7 +33,9 @@ export class Ledger {
   /** Set while a batch is being waited for. */
   #wake: (() => void) | undefined;
   #afterReplay: (() => void)[] = [];
-  #mayBeRepeat = false;
+  /** What an earlier worker may have begun. */
+  #doubted = new Set<Effect>();
+  #onCancel: (() => void) | undefined;
 
   now(): number {
     return this.isReplaying ? this.#replayedTime : performance.timeOrigin + performance.now();
@@ -59,12 +63,37 @@ export class Ledger {
   append(entry: Entry, apply: () => void): void {
     this.#pending.push({ entry, apply });
     this.#unapplied += 1;
+    if (entry.type === 'cancel') this.#onCancel?.();
     this.#wake?.();
   }
 
   whenLive(action: () => void): void {
     if (this.isReplaying) this.#afterReplay.push(action);
     else action();
+  }
+
+  get #hasCancel(): boolean {
+    return this.#pending.some(({ entry }) => entry.type === 'cancel');
+  }
+
+  /** Holds the replay up for a layer that is being entered again. It gives nothing if a cancel cannot wait for it. */
+  async waitFor<Value>(entering: Promise<Value>): Promise<Value | undefined> {
+    const cancelled = new Promise<undefined>((resolve) => (this.#onCancel = () => resolve(undefined)));
+    // A cancel from before the crash leaves the layer a moment, since it may hold what the step in flight needs.
+    const timer = this.#hasCancel ? setTimeout(this.#onCancel!, PATIENCE_MS) : undefined;
+    // It may be waiting for a sibling, as behind a mutex.
+    const release = setImmediate(() => this.#release());
+    try {
+      return await Promise.race([entering, cancelled]);
+    } finally {
+      clearTimeout(timer);
+      clearImmediate(release);
+      this.#onCancel = undefined;
+    }
+  }
+
+  #release(): void {
+    for (const action of this.#afterReplay.splice(0)) action();
   }
 
   close(): void {
@@ -82,7 +111,6 @@ export class Ledger {
   ): Promise<void> {
     const all = batches.flatMap(({ entries }) => entries);
     this.#endedKeys = new Set(all.filter(({ type }) => type === 'ended').map(({ key }) => key));
-    this.#mayBeRepeat = isRecovery;
     this.isReplaying = batches.length > 0;
     this.#replayedTime = batches[0]?.began!.at ?? 0;
     begin();
@@ -94,13 +122,14 @@ export class Ledger {
         await quiet();
       }
     }
+    if (isRecovery) this.#doubted = new Set(this.#unstarted);
     this.#endReplay();
   }
 
   #endReplay(): void {
     this.isReplaying = false;
     this.#effects.clear();
-    for (const action of this.#afterReplay.splice(0)) action();
+    this.#release();
   }
 
   async #restore(entry: Entry): Promise<void> {
@@ -114,13 +143,11 @@ export class Ledger {
 
   /** Starts what the charts have asked for, and waits until something has happened. */
   async collect(): Promise<{ entries: Entry[]; apply(): Promise<void> }> {
-    const doubted = new Set(this.#mayBeRepeat ? this.#unstarted : []);
     // A cancel that is already here goes first, so that no work starts only to be undone.
-    while (!this.isClosed && !this.#pending.some(({ entry }) => entry.type === 'cancel' && doubted.size === 0)) {
-      this.#mayBeRepeat = false;
+    while (!this.isClosed && !this.#hasCancel) {
       for (const effect of this.#unstarted) {
         this.#unstarted.delete(effect);
-        effect.start(doubted.has(effect));
+        effect.start(this.#doubted.delete(effect));
       }
       if (this.#pending.length > 0) break;
       await new Promise<void>((wake) => (this.#wake = wake));

@@ -16,7 +16,7 @@ export class NestedRuns {
 
   /** `onStored` is told of each run whose `onRootSuccess` callbacks now need entries of their own. */
   constructor(
-    private readonly catalogue: Catalogue,
+    readonly catalogue: Catalogue,
     private readonly onStored: (execution: Execution) => void,
   ) {}
 

@@ -2,6 +2,10 @@
 import { cancel, markAbandoned } from '../../run/cancel.js';
 import type { Execution } from '../../run/execution.js';
 import type { Cancellation } from '../../run/frame.js';
+import { keepHookError } from '../../run/outcome.js';
+import { hasRollback } from '../../run/rollback.js';
+import { validate } from '../../schema/validate.js';
+import { putAll, type Values } from '../../support/objects.js';
 import { decodeValues, encodeValues } from '../stored/codec.js';
 import type { Entry } from '../stored/format.js';
 import { decodeHookError, decodeVerdict, encodeHookError, encodeVerdict } from '../stored/reports.js';
@@ -9,9 +13,23 @@ import { Divergence, type Effect, type Ledger } from './ledger.js';
 import type { NestedRuns } from './nested.js';
 import { refuse, restoreTraces, trace, type Tracer } from './traces.js';
 
+/** Gives nothing if the input is no longer valid, which the first attempt's own effects can cause. */
+async function inputOf({ plan, context, language }: Execution): Promise<Values | undefined> {
+  const input: Values = {};
+  for (const { schema } of plan.blueprint.input) {
+    const { value, issues } = await validate(schema!, context, language, undefined);
+    if (issues) return undefined;
+    putAll(input, value as Values);
+  }
+  return input;
+}
+
 export class TaskEffect implements Effect {
-  #isCancellable = false;
+  #state: 'waiting' | 'repeating' | 'running' | 'decided' = 'waiting';
+  /** Whether an earlier worker may have begun the work. */
+  #inDoubt = false;
   #held: Cancellation | undefined;
+  #patience: NodeJS.Timeout | undefined;
   #tracer: Tracer | undefined;
 
   constructor(
@@ -23,29 +41,51 @@ export class TaskEffect implements Effect {
 
   start(inDoubt: boolean): void {
     this.#tracer = trace(this.execution, this.nested);
-    // An earlier worker may have charged the card. Only work that has begun is rolled back, so a cancel waits for that.
-    if (!inDoubt) this.#allowCancel();
+    this.#inDoubt = inDoubt;
+    this.#state = 'repeating';
+    if (!inDoubt) this.allowCancel();
+    else if (this.#held) this.holds(this.#held);
     this.execution.send('start');
   }
 
+  /** A repeat gets the grace to come as far as the first attempt did, so that its rollback knows what to undo. */
   holds(cancellation: Cancellation): boolean {
-    if (!this.#isCancellable) this.#held ??= cancellation;
-    return !this.#isCancellable;
+    if (this.#state === 'running') return false;
+    this.#held ??= cancellation;
+    if (this.#state !== 'repeating' || this.#patience) return true;
+    this.#patience = setTimeout(() => this.allowCancel(), this.execution.abortGrace);
+    (this.execution.cleanups ??= []).push(() => clearTimeout(this.#patience));
+    return true;
   }
 
-  /** Called just before the work, which gets to begin before a held cancel reaches it. */
-  beginningWork(): void {
-    if (!this.#isCancellable) queueMicrotask(() => this.#tracer && this.#allowCancel());
-  }
-
-  #allowCancel(): void {
-    this.#isCancellable = true;
+  allowCancel(): void {
+    if (this.#state !== 'repeating') return;
+    this.#state = 'running';
     if (this.#held) cancel(this.execution, this.#held);
   }
 
   record(): void {
+    const { execution } = this;
+    this.allowCancel();
+    this.#state = 'decided';
+    const { workBegan, settings, verdict } = execution;
+    const owesUndo =
+      this.#inDoubt && !workBegan && settings.rollbackOn.includes(verdict.status) && hasRollback(execution);
+    if (!owesUndo) return this.#append();
+    // It has ended before its work this time, but may have charged the card the last.
+    void execution
+      .scope!.runInAsyncScope(() => inputOf(execution))
+      .catch(() => undefined)
+      .then((input) => {
+        const lost = `${execution.task.name} may have begun before a crash, and cannot be undone without valid input.`;
+        if (input) Object.assign(execution, { input, workBegan: true });
+        else keepHookError(execution, 'rollback', new Error(lost));
+        this.#append();
+      });
+  }
+
+  #append(): void {
     const { execution, key } = this;
-    this.#isCancellable = false;
     const problems: string[] = [];
     const traces = this.#tracer!(problems, true);
     const input = encodeValues(execution.input, 'input', problems);
@@ -65,7 +105,9 @@ export class TaskEffect implements Effect {
     execution.input = decodeValues(entry.input);
     execution.attempt = entry.attempt;
     execution.workBegan = entry.workBegan;
-    execution.hookErrors.push(...entry.hookErrors.map((stored) => decodeHookError(stored, nested.find)));
+    for (const { hook, error } of entry.hookErrors.map((stored) => decodeHookError(stored, nested.find))) {
+      keepHookError(execution, hook, error);
+    }
     if (entry.abandoned) markAbandoned(execution, 'work');
     execution.send('outcome.recorded');
   }

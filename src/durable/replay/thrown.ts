@@ -1,24 +1,37 @@
 /** What a function threw, stored so that it has the same effect on its run in a replay. */
 import { FailFault, isFault, SkipFault } from '../../faults/fault.js';
+import { RunChain } from '../../result/chain.js';
+import type { Result } from '../../result/types.js';
 import type { Execution } from '../../run/execution.js';
 import { Halt, isHaltOf } from '../../run/outcome.js';
 import type { StoredThrow } from '../stored/format.js';
 import { decodeReport, encodeReport, type FindResult } from '../stored/reports.js';
+import { decodeResults, encodeResults } from '../stored/results.js';
+import type { NestedRuns } from './nested.js';
+
+const faultOf = (result: Result): Error => (result.skipped ? new SkipFault(result) : new FailFault(result));
 
 export function encodeThrown(execution: Execution, thrown: unknown, find: FindResult): StoredThrow {
   if (isHaltOf(execution, thrown)) return 'halt';
   if (execution.verdict.status === 'failed' && thrown === execution.verdict.cause) return 'cause';
-  if (isFault(thrown) && find(thrown.result.id)) return { fault: thrown.result.id };
+  if (isFault(thrown)) {
+    const { result } = thrown;
+    return find(result.id) ? { fault: result.id } : { outsideFault: encodeResults([{ result, parent: undefined }]) };
+  }
   const origin = execution.rethrown?.findLast(({ cause }) => Object.is(cause, thrown));
   return origin ? { causeOf: origin.id } : { error: encodeReport(thrown) };
 }
 
-export function decodeThrown(execution: Execution, stored: StoredThrow, find: FindResult): unknown {
+export function decodeThrown(execution: Execution, stored: StoredThrow, { find, catalogue }: NestedRuns): unknown {
   if (stored === 'halt') return new Halt(execution);
   if (stored === 'cause') return execution.verdict.cause;
   if ('error' in stored) return decodeReport(stored.error, find);
-  const result = find('fault' in stored ? stored.fault : stored.causeOf)!;
-  if ('fault' in stored) return result.skipped ? new SkipFault(result) : new FailFault(result);
+  if ('fault' in stored) return faultOf(find(stored.fault)!);
+  if ('outsideFault' in stored) {
+    const destination = { chain: new RunChain(undefined), taskNamed: catalogue.named, find };
+    return faultOf(decodeResults(stored.outsideFault, destination)[0]!.result);
+  }
+  const result = find(stored.causeOf)!;
   (execution.rethrown ??= []).push(result);
   return result.cause;
 }

@@ -71,6 +71,9 @@ export interface Patch {
   removed: string[];
 }
 
+/** The members of a value that are objects of the context, each with its path there. */
+export type Shared = [member: string, path: string[]][];
+
 /** What user code left behind in its run. */
 export interface Traces {
   context?: Patch | undefined;
@@ -81,8 +84,9 @@ export interface Traces {
   nested?: StoredResults | undefined;
 }
 
-/** What a function threw: a halt, its run's own cause, a nested result's fault or cause, or anything else. */
-export type StoredThrow = 'halt' | 'cause' | { fault: string } | { causeOf: string } | { error: Encoded };
+/** What a function threw: a halt, its run's own cause, a nested result's fault or cause, another chain's fault, or anything else. */
+export type StoredThrow =
+  'halt' | 'cause' | { fault: string } | { causeOf: string } | { outsideFault: StoredResults } | { error: Encoded };
 
 /** `key` names a run by its path from the root (`/0.0/2.1`), or one of that run's calls by its number (`/0.0#3`). */
 export type Entry = { key: string } & (
@@ -103,12 +107,19 @@ export type Entry = { key: string } & (
       hook: string;
       traces: Traces;
       value?: Encoded | undefined;
+      shared?: Shared | undefined;
       thrown?: StoredThrow | undefined;
       /** Says what could not be stored. */
       problem?: string | undefined;
     }
   | { type: 'nextAgain' }
-  | { type: 'halt'; verdict: StoredVerdict; nested?: StoredResults | undefined }
+  | {
+      type: 'halt';
+      verdict: StoredVerdict;
+      nested?: StoredResults | undefined;
+      /** Set for a failure that stands even after a skip. */
+      overrides?: boolean;
+    }
   | { type: 'cancel'; source: 'cancelled' | 'timeout'; reason: string }
   | { type: 'graceExpired' }
 );

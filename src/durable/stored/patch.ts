@@ -1,4 +1,5 @@
 /** What a function changed in a context or in locals, and making the same changes again. */
+import { isDeepStrictEqual } from 'node:util';
 import { isObject, isPlain, own, put, putAll, type Values } from '../../support/objects.js';
 import { decode, tryEncode } from './codec.js';
 import type { Encoded, Patch } from './format.js';
@@ -31,6 +32,15 @@ export function patchBetween(before: Baseline, after: Baseline, problems: string
   return patch.removed.length + Object.keys(patch.set).length > 0 ? patch : undefined;
 }
 
+/** The new members, except that one which has not changed stays the object that others may share. */
+const keepingEqual = (old: object, fresh: object): Values =>
+  Object.fromEntries(
+    Object.entries(fresh).map(([key, value]: [string, unknown]) => {
+      const before = own(old as Values, key);
+      return [key, isDeepStrictEqual(before, value) ? before : value];
+    }),
+  );
+
 /** Gives an object another's contents, since copies of the context share it. False if it cannot. */
 function refill(target: unknown, source: unknown): boolean {
   if (!isObject(target) || Object.isFrozen(target)) return false;
@@ -41,10 +51,11 @@ function refill(target: unknown, source: unknown): boolean {
     target.clear();
     for (const value of source) target.add(value);
   } else if (Array.isArray(target) && Array.isArray(source)) {
-    Object.assign(target, source).length = source.length;
+    Object.assign(target, keepingEqual(target, source)).length = source.length;
   } else if (isPlain(target) && isPlain(source)) {
+    const contents = keepingEqual(target, source);
     for (const key of Object.keys(target)) delete target[key];
-    putAll(target, source);
+    putAll(target, contents);
   } else return false;
   return true;
 }

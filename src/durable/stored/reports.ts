@@ -9,7 +9,11 @@ import type { Encoded, StoredHookError, StoredVerdict } from './format.js';
 export type FindResult = (id: string) => Result | undefined;
 
 const fallback: Fallback = (value, visit) => {
-  if (isResult(value)) return { $: 'result', v: value.id };
+  if (isResult(value)) {
+    // A result from another chain comes back as this much of it.
+    const { id, task, status, reason } = value;
+    return { $: 'result', v: visit({ id, task: task.name, status, reason }) };
+  }
   if (!(value instanceof Error)) return visit(sanitize(value, () => false, 10_000));
   const { name, message, stack, cause, constructor } = value;
   const fields = { ...value, ...(cause !== undefined && { cause }) };
@@ -29,7 +33,7 @@ export function encodeReport(value: unknown): Encoded {
 
 export const decodeReport = (encoded: Encoded, find: FindResult): unknown =>
   decode(encoded, (type, value) => {
-    if (type === 'result') return find(value as string);
+    if (type === 'result') return find((value as Result).id) ?? value;
     const { name, message, stack, fields } = value as Error & { fields: Values };
     const error = new Error(message);
     for (const [key, text] of Object.entries({ name, stack })) {
