@@ -21,7 +21,7 @@ test.each([
   [() => workflow().step(A, { concurrency: 2 }), 'unknown .step option "concurrency"'],
   [() => workflow().parallel([A], { concurrency: 0 }), 'concurrency must be a whole number of 1 or more, not 0.'],
   [() => workflow('Flow', { work() {} }), 'Flow: a workflow takes no "work".'],
-  [() => configure({ retries: 1 }), 'configure: unknown option "retries"'],
+  [() => configure({ retries: 1 }), 'configure: "retries" is a setting'],
 ])('a mistake is named at once: %#', (define, message) => {
   expect(define).toThrow(DefinitionError);
   expect(define).toThrow(message);
