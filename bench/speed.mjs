@@ -3,7 +3,7 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { atMost, figure, machine, median, printTable, printTargets } from './report.mjs';
 
-const ROUNDS = Number(process.env.ROUNDS ?? 11);
+const ROUNDS = Number(process.env.ROUNDS ?? 21);
 const WARM_UP_ROUNDS = 3;
 const ROUND_MS = 200;
 const CONTENDERS =
@@ -47,7 +47,9 @@ printTable(
     ...CONTENDERS.map((contender) => time(`${contender} ${name}`)).map((micros) => (micros ? figure(micros) : '')),
   ]),
 );
-const ratio = (name, one, other, limit) => (samples[other] ? [atMost(name, time(one) / time(other), limit, '×')] : []);
+// The machine's speed drifts, so each round is compared with its own partner.
+const paired = (one, other) => median(samples[one].map((micros, round) => micros / samples[other][round]));
+const ratio = (name, one, other, limit) => (samples[other] ? [atMost(name, paired(one, other), limit, '×')] : []);
 printTargets([
   ...ratio('The succeeding task, against the floor', 'taskchart succeeds', 'floor succeeds', 1.5),
   ...ratio('The failing task, against the succeeding one', 'taskchart fails', 'taskchart succeeds', 1.3),
