@@ -2,7 +2,7 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { startPostgres } from '../test/support/postgres.mjs';
-import { figure, machine, median, printTable, printTargets } from './report.mjs';
+import { figure, machine, median, pairedRatio, printTable, printTargets } from './report.mjs';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 11);
 const RUNS = 300;
@@ -37,6 +37,5 @@ printTable(
     ...[median(rates[index]), Math.min(...rates[index]), Math.max(...rates[index])].map(figure),
   ]),
 );
-// The machine's speed drifts, so each round is compared with its own partner.
-const ratio = median(rates[0].map((rate, round) => rate / rates[1][round]));
+const ratio = pairedRatio(...rates);
 printTargets([['Against bare DBOS', 'at least 0.8×', `${figure(ratio)}×`, ratio >= 0.8 ? 'met' : 'MISSED']]);

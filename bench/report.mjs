@@ -2,6 +2,9 @@ import { availableParallelism, cpus } from 'node:os';
 
 export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
+/** The machine's speed drifts, so each round is compared with its own partner. */
+export const pairedRatio = (ones, others) => median(ones.map((one, round) => one / others[round]));
+
 export const figure = (value) => Number(value.toPrecision(3)).toLocaleString('en-US');
 
 export function printTable(title, head, rows) {

@@ -1,7 +1,7 @@
 /** Times each case for each contender in turn, round after round, and reports the median round. */
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { atMost, figure, machine, median, printTable, printTargets } from './report.mjs';
+import { atMost, figure, machine, median, pairedRatio, printTable, printTargets } from './report.mjs';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 21);
 const WARM_UP_ROUNDS = 3;
@@ -47,9 +47,8 @@ printTable(
     ...CONTENDERS.map((contender) => time(`${contender} ${name}`)).map((micros) => (micros ? figure(micros) : '')),
   ]),
 );
-// The machine's speed drifts, so each round is compared with its own partner.
-const paired = (one, other) => median(samples[one].map((micros, round) => micros / samples[other][round]));
-const ratio = (name, one, other, limit) => (samples[other] ? [atMost(name, paired(one, other), limit, '×')] : []);
+const ratio = (name, one, other, limit) =>
+  samples[other] ? [atMost(name, pairedRatio(samples[one], samples[other]), limit, '×')] : [];
 printTargets([
   ...ratio('The succeeding task, against the floor', 'taskchart succeeds', 'floor succeeds', 1.5),
   ...ratio('The failing task, against the succeeding one', 'taskchart fails', 'taskchart succeeds', 1.3),

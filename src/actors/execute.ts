@@ -5,7 +5,7 @@ import { workflowChart } from '../../machines/workflow.js';
 import { blueprintOf } from '../definitions/blueprint.js';
 import { checker } from '../definitions/checker.js';
 import type { AnyTask, ExecuteArguments, ResultFrom, TaskActor } from '../definitions/types.js';
-import { FailFault, SkipFault } from '../faults/fault.js';
+import { faultOf } from '../faults/fault.js';
 import { asResult, lineageOf } from '../result/result.js';
 import type { Result } from '../result/types.js';
 import type { Execution } from '../run/execution.js';
@@ -41,7 +41,7 @@ export async function executeOrThrow(task: AnyTask, input: unknown, options?: Ex
   const execution = prepare(task, input, options);
   const result = await run(execution);
   if (!execution.settings.taskBreakpoints.includes(result.status)) return result;
-  if (!lineageOf(result).verdict.threw) throw result.skipped ? new SkipFault(result) : new FailFault(result);
+  if (!lineageOf(result).verdict.threw) throw faultOf(result);
   if (execution.parent) (execution.parent.execution.rethrown ??= []).push(result);
   throw result.cause;
 }

@@ -33,7 +33,7 @@ export const isTask = (value: unknown): value is AnyTask => isObject(value) && B
 
 export const blueprintOf = (task: AnyTask): Blueprint => (task as unknown as { [BLUEPRINT]: Blueprint })[BLUEPRINT];
 
-function* ancestry(task: AnyTask): Generator<AnyTask> {
+export function* ancestry(task: AnyTask): Generator<AnyTask> {
   for (let link: AnyTask | undefined = task; link; link = blueprintOf(link).parent) yield link;
 }
 

@@ -5,6 +5,7 @@ import { shared } from '../support/shared.js';
 import { Catalogue } from './catalogue.js';
 import { clientOf } from './client.js';
 import { adoptAll, Presence } from './engine/adoption.js';
+import { Closers } from './engine/closers.js';
 import { openDatabase } from './engine/database.js';
 import { EMBEDDED_PACKAGES, openEmbedded } from './engine/embedded.js';
 import { engineLogger as logger } from './engine/log.js';
@@ -39,10 +40,8 @@ export async function startWorker(options: WorkerOptions): Promise<Worker> {
     );
   }
   local.hasWorker = true;
-  const closers: (() => unknown)[] = [() => (local.hasWorker = false)];
-  const close = async (): Promise<void> => {
-    for (let closer = closers.pop(); closer; closer = closers.pop()) await closer();
-  };
+  const closers = new Closers();
+  closers.push(() => (local.hasWorker = false));
   let drainFor = 0;
   let stopped: Promise<void> | undefined;
 
@@ -87,11 +86,11 @@ export async function startWorker(options: WorkerOptions): Promise<Worker> {
         const check = checker('stop');
         const { timeout = LONGEST_DELAY } = check.object('the options', stopOptions, 'option', ['timeout']);
         drainFor = check.milliseconds('timeout', timeout);
-        await (stopped ??= close());
+        await (stopped ??= closers.close());
       },
     };
   } catch (error) {
-    await close();
+    await closers.close();
     throw error;
   }
 }

@@ -80,6 +80,8 @@ export class FailFault extends Fault {
   override name = 'FailFault' as const;
 }
 
+export const faultOf = (result: Result): Fault => (result.skipped ? new SkipFault(result) : new FailFault(result));
+
 // A brand decides `instanceof`, so a fault from the CommonJS copy of the package matches the ESM copy's class.
 Object.defineProperty(Fault.prototype, FAULT, { value: true });
 Object.defineProperty(Fault, Symbol.hasInstance, {

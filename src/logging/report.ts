@@ -1,5 +1,6 @@
 /** Everything that the library logs. */
 import { reasonFor } from '../result/reason.js';
+import { referenceTo } from '../result/result.js';
 import type { Execution } from '../run/execution.js';
 import { oneLine } from './escape.js';
 import { alert, backtraceOf, isLogged, log } from './log.js';
@@ -14,7 +15,7 @@ export const report = {
     const { status, reason, source, metadata, duration, retries, rolledBack, abandoned, causedFailure } = result;
     log(execution, level, `${result.task.name} ${status}${reason === undefined ? '' : `: ${reason}`}`, {
       ...{ event: 'run', status, reason, source, duration },
-      origin: causedFailure && { task: causedFailure.task.name, id: causedFailure.id, index: causedFailure.index },
+      origin: referenceTo(causedFailure),
       metadata: Object.keys(metadata).length > 0 ? metadata : undefined,
       retries: retries || undefined,
       rolledBack: rolledBack || undefined,
@@ -39,12 +40,11 @@ export const report = {
     if (!isLogged(execution, level)) return;
     let failed: Execution | undefined = execution;
     while (failed && !failed.result?.failed) failed = failed.workflow;
-    const origin = failed?.result!.causedFailure;
     log(execution, level, `${execution.task.name} ${execution.undoFailed ? 'could not be' : 'was'} rolled back`, {
       event: 'rollback',
       rolledBack: !execution.undoFailed,
       duration: performance.now() - execution.undoStartedAt,
-      origin: origin && { task: origin.task.name, id: origin.id, index: origin.index },
+      origin: referenceTo(failed?.result!.causedFailure),
     });
   },
   hookError(execution: Execution, hook: string, error: unknown): void {

@@ -3,6 +3,7 @@ import { SpanStatusCode, type Attributes, type Span } from '@opentelemetry/api';
 import { sanitize } from '../logging/sanitize.js';
 import { reasonFor } from '../result/reason.js';
 import type { Execution } from '../run/execution.js';
+import { isUndoHook } from '../run/outcome.js';
 import { isObject, type Values } from '../support/objects.js';
 
 export const prefixed = (values: Values): Attributes =>
@@ -44,5 +45,5 @@ export function describeRun(span: Span, execution: Execution): void {
 export function describeRollback(span: Span, execution: Execution): void {
   if (execution.stopped) return void span.setStatus({ code: SpanStatusCode.ERROR, message: 'Stopped outright' });
   if (execution.undoFailed) span.setStatus({ code: SpanStatusCode.ERROR, message: 'An undo threw' });
-  for (const { hook, error } of execution.hookErrors) if (/rollback/i.test(hook)) recordError(span, execution, error);
+  for (const { hook, error } of execution.hookErrors) if (isUndoHook(hook)) recordError(span, execution, error);
 }

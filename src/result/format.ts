@@ -1,9 +1,8 @@
 /** A chain as a tree of text. */
 import { oneLine } from '../logging/escape.js';
-import { show } from '../support/text.js';
 import type { RunChain } from './chain.js';
 import { reasonFor } from './reason.js';
-import { isResult, lineageOf } from './result.js';
+import { expectResult, lineageOf } from './result.js';
 import type { HookError, Result } from './types.js';
 
 const MARKS = { success: '✓', skipped: '↷', failed: '✗' };
@@ -70,10 +69,7 @@ function branchesOf({ results, isSecret }: RunChain): Branch[] {
  * // └─ ✗ ChargeCard failed: Card declined [source: fail]
  */
 export function formatChain(result: Result<object, object>): string {
-  if (!isResult(result)) {
-    const hint = (result as unknown) instanceof Promise ? ' Await the call first.' : '';
-    throw new TypeError(`formatChain takes a Result, not ${show(result)}.${hint}`);
-  }
+  expectResult('formatChain', result);
   const lines: string[] = [];
   const pending = branchesOf(result.chain as RunChain)
     .reverse()

@@ -2,7 +2,7 @@ import type { AnyTask } from '../definitions/types.js';
 import { sanitize } from '../logging/sanitize.js';
 import { isObject, type Values } from '../support/objects.js';
 import { INSPECT, LINEAGE } from '../support/shared.js';
-import { unknownName } from '../support/text.js';
+import { show, unknownName } from '../support/text.js';
 import type { RunChain } from './chain.js';
 import type { FailureSource, HookError, Metadata, Result, ResultJSON, Status } from './types.js';
 
@@ -135,8 +135,6 @@ export class RunResult {
   toJSON(): ResultJSON {
     const { id, index, chain, state, status, reason, source, metadata, cause, context, output } = this;
     const { retries, duration, rolledBack, abandoned, hookErrors, failureRole } = this;
-    const refer = (link: Result | undefined): unknown =>
-      link && { task: link.task.name, id: link.id, index: link.index };
     const data = { metadata, cause, context, output };
     return {
       task: this.task.name,
@@ -144,8 +142,8 @@ export class RunResult {
       ...Object.fromEntries(Object.entries(data).map(([key, value]) => [key, sanitize(value, chain.isSecret)])),
       ...{ retries, duration, rolledBack, abandoned, failureRole },
       hookErrors: hookErrors.map(({ hook, error }) => ({ hook, error: sanitize(error, chain.isSecret) })),
-      causedFailure: refer(this.causedFailure),
-      threwFailure: refer(this.threwFailure),
+      causedFailure: referenceTo(this.causedFailure),
+      threwFailure: referenceTo(this.threwFailure),
     } as ResultJSON;
   }
 
@@ -157,6 +155,16 @@ export class RunResult {
 export const asResult = (result: RunResult): Result => result as unknown as Result;
 
 export const isResult = (value: unknown): value is Result => isObject(value) && LINEAGE in value;
+
+export function expectResult(caller: string, value: unknown): asserts value is Result {
+  if (isResult(value)) return;
+  const hint = value instanceof Promise ? ' Await the call first.' : '';
+  throw new TypeError(`${caller} takes a Result, not ${show(value)}.${hint}`);
+}
+
+/** How one result is named in another's JSON, or in a log entry. */
+export const referenceTo = (result: Result | undefined): ResultJSON['causedFailure'] =>
+  result && { task: result.task.name, id: result.id, index: result.index };
 
 export const lineageOf = (result: Result): Lineage => (result as unknown as RunResult)[LINEAGE];
 

@@ -1,6 +1,6 @@
 /** The phases that hold a run to its declared input and returns. */
 import type { Clause } from '../schema/contract.js';
-import type { Validation } from '../schema/types.js';
+import type { Issue, Validation } from '../schema/types.js';
 import { pathOf, validate } from '../schema/validate.js';
 import { andThen, type Awaitable } from '../support/async.js';
 import { isRecord, own, pick, put, putAll, type Values } from '../support/objects.js';
@@ -10,7 +10,7 @@ import type { Execution } from './execution.js';
 import { invoke } from './invoke.js';
 import { failOnErrors } from './outcome.js';
 
-const errorsOf = (execution: Execution): ErrorList => (execution.errors ??= new ErrorList());
+export const errorsOf = (execution: Execution): ErrorList => (execution.errors ??= new ErrorList());
 
 function inTurn(clauses: readonly Clause[], check: (clause: Clause) => Awaitable<void>): Awaitable<void> {
   return clauses.reduce<Awaitable<void>>((before, clause) => andThen(before, () => check(clause)), undefined);
@@ -20,23 +20,30 @@ function inTurn(clauses: readonly Clause[], check: (clause: Clause) => Awaitable
 const ownValues = (values: Values, { keys }: Clause): Values =>
   keys?.some((key) => key in Object.prototype) ? Object.assign(Object.create(null) as Values, values) : values;
 
-export function parseInput(execution: Execution): void {
-  const { context, language, inputProblem, plan } = execution;
+/** Parses the context with each layer's schema. The input is wrapped, since it may have a key called `then`. */
+export function readInput(execution: Execution, onIssue: (issue: Issue) => void): Awaitable<{ input: Values }> {
+  const { context, language, plan } = execution;
   const input: Values = {};
   const collect = ({ value, issues }: Validation): void => {
-    for (const issue of issues ?? []) errorsOf(execution).add(pathOf(issue).join('.') || 'input', issue.message);
-    if (issues) return;
+    if (issues) return issues.forEach(onIssue);
     if (!isRecord(value)) throw new TypeError(`The input schema of ${execution.task.name} must give an object.`);
     putAll(input, value);
   };
+  const parsing = inTurn(plan.blueprint.input, (clause) =>
+    andThen(validate(clause.schema!, ownValues(context, clause), language, language.required), collect),
+  );
+  return andThen(parsing, () => ({ input }));
+}
+
+export function parseInput(execution: Execution): void {
+  const { language, inputProblem, plan } = execution;
   invoke(execution, {
     hook: 'input',
     fn() {
       if (inputProblem !== undefined) return errorsOf(execution).add('input', language.notAnObject(inputProblem));
-      const parsing = inTurn(plan.blueprint.input, (clause) =>
-        andThen(validate(clause.schema!, ownValues(context, clause), language, language.required), collect),
+      return readInput(execution, (issue) =>
+        errorsOf(execution).add(pathOf(issue).join('.') || 'input', issue.message),
       );
-      return andThen(parsing, () => ({ input }));
     },
     done(_ending, parsed) {
       failOnErrors(execution, 'input');

@@ -17,12 +17,8 @@ export interface Instrument {
 
 export const instruments = shared('instruments', (): { list: readonly Instrument[] } => ({ list: [] }));
 
-/** Returns the function that removes it again. */
-export function addInstrument(instrument: Instrument): () => void {
+export function addInstrument(instrument: Instrument): void {
   instruments.list = [...instruments.list, instrument];
-  return () => {
-    instruments.list = instruments.list.filter((other) => other !== instrument);
-  };
 }
 
 export function replacementFor(task: AnyTask, parent: Execution | undefined, position?: number): AnyTask {

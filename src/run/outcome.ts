@@ -2,11 +2,10 @@
 import { isFault } from '../faults/fault.js';
 import { report } from '../logging/report.js';
 import { reasonFor } from '../result/reason.js';
-import { isResult, takeOver, type Verdict } from '../result/result.js';
+import { expectResult, takeOver, type Verdict } from '../result/result.js';
 import type { FailureSource, Outcome, Status } from '../result/types.js';
 import { shielded } from '../support/async.js';
 import { isObject, type Values } from '../support/objects.js';
-import { show } from '../support/text.js';
 import type { Execution } from './execution.js';
 import type { Frame } from './frame.js';
 
@@ -93,10 +92,7 @@ export function halt(frame: Frame, status: Status, given: unknown, metadata: unk
 }
 
 export function propagate(frame: Frame, result: unknown, metadata: unknown): void {
-  if (!isResult(result)) {
-    const hint = result instanceof Promise ? ' Await the call first.' : '';
-    throw new TypeError(`run.propagate takes a Result, not ${show(result)}.${hint}`);
-  }
+  expectResult('run.propagate', result);
   if (!result.success) endWith(frame, takeOver(result, toMetadata(metadata)));
 }
 
@@ -110,10 +106,13 @@ function tellHandler(execution: Execution, error: unknown): void {
   );
 }
 
+/** `rollback`, and the callbacks around it. */
+export const isUndoHook = (hook: string): boolean => /rollback/i.test(hook);
+
 /** Keeps an error that cannot change the outcome. One from an undo is also shown to every workflow above. */
 export function keepHookError(execution: Execution, hook: string, error: unknown): void {
   const entry = { hook, error };
-  const isUndo = /rollback/i.test(hook);
+  const isUndo = isUndoHook(hook);
   for (let run: Execution | undefined = execution; run; run = isUndo ? run.workflow : undefined) {
     run.hookErrors.push(entry);
     // Rollback's around callbacks hold its transaction, so their errors put the undo in doubt too.

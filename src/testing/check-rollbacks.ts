@@ -8,6 +8,7 @@ import type { RunChain } from '../result/chain.js';
 import { formatChain } from '../result/format.js';
 import { reasonFor } from '../result/reason.js';
 import type { Result } from '../result/types.js';
+import { isUndoHook } from '../run/outcome.js';
 import type { Run } from '../run/types.js';
 import type { Awaitable } from '../support/async.js';
 import { withRule } from './rules.js';
@@ -70,7 +71,7 @@ export async function checkRollbacks<Of extends AnyTask>(
     const problem = (what: string, cause?: unknown): Error =>
       new Error(`With ${step.name} made to fail, ${what}\n\n${formatChain(result)}\n`, { cause });
     if (!reached && !ended) throw problem(`${workflow.name} ended before that step. Give it input that succeeds.`);
-    const lost = result.chain.results.flatMap((run) => run.hookErrors).find(({ hook }) => /rollback/i.test(hook));
+    const lost = result.chain.results.flatMap((run) => run.hookErrors).find(({ hook }) => isUndoHook(hook));
     if (lost) throw problem('an undo threw.', lost.error);
     const done: RollbackCheck = { step, reached, result };
     let verdict: unknown;

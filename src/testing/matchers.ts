@@ -4,9 +4,8 @@ import { isTask } from '../definitions/blueprint.js';
 import { checker } from '../definitions/checker.js';
 import type { AnyTask } from '../definitions/types.js';
 import { formatChain } from '../result/format.js';
-import { isResult, lineageOf } from '../result/result.js';
+import { expectResult, lineageOf } from '../result/result.js';
 import type { Result, Status } from '../result/types.js';
-import { show } from '../support/text.js';
 
 export interface ResultMatchers {
   toHaveStatus(status: Status): void;
@@ -39,10 +38,7 @@ function matcher(
 ): Matcher {
   return (received, given) => {
     // Thrown, so that `.not` cannot turn a forgotten `await` into a pass.
-    if (!isResult(received)) {
-      const hint = received instanceof Promise ? ' Await the call first.' : '';
-      throw new TypeError(`${name} takes a Result, not ${show(received)}.${hint}`);
-    }
+    expectResult(name, received);
     const { pass, actual, expected } = judge(received, given);
     const text = (value: unknown): string => (value instanceof RegExp ? String(value) : JSON.stringify(value));
     const message = (): string =>

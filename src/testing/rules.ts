@@ -1,5 +1,5 @@
 /** Definitions under which other definitions are swapped. Nothing is global, so there is nothing to restore. */
-import { blueprintOf } from '../definitions/blueprint.js';
+import { ancestry } from '../definitions/blueprint.js';
 import { derive } from '../definitions/definition.js';
 import type { AnyTask } from '../definitions/types.js';
 import type { Execution } from '../run/execution.js';
@@ -22,7 +22,7 @@ function replace(task: AnyTask, parent: Execution | undefined, position?: number
   const step = position === undefined ? undefined : { group: parent!.steps!.position, position };
   const found: [Rule, Place][] = [];
   for (let above = parent; above; above = above.parent?.execution) {
-    for (let link: AnyTask | undefined = above.task; link; link = blueprintOf(link).parent) {
+    for (const link of ancestry(above.task)) {
       const rule = rules.get(link);
       if (rule) found.push([rule, { isDirect: above === parent, step }]);
     }

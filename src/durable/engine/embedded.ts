@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, mkdtemp, rename, rm, symlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { Closers } from './closers.js';
 import { openDatabase, type Database } from './database.js';
 import { lockFolder } from './folder-lock.js';
 import { ENGINE_PACKAGES, orAskToInstall, type Peers } from './peers.js';
@@ -14,10 +15,7 @@ export async function openEmbedded(peers: Peers, dataDir: string): Promise<Datab
   const [{ PGlite }, { PGLiteSocketServer }] = await orAskToInstall(EMBEDDED_PACKAGES, () =>
     Promise.all([import('@electric-sql/pglite'), import('@electric-sql/pglite-socket')]),
   );
-  const closers: (() => Promise<unknown>)[] = [];
-  const close = async (): Promise<void> => {
-    for (let closer = closers.pop(); closer; closer = closers.pop()) await closer();
-  };
+  const closers = new Closers();
   try {
     const folder = resolve(dataDir);
     await mkdir(folder, { recursive: true, mode: 0o700 });
@@ -48,9 +46,9 @@ export async function openEmbedded(peers: Peers, dataDir: string): Promise<Datab
       { max: 1 },
     );
     closers.push(database.close);
-    return { ...database, close };
+    return { ...database, close: closers.close };
   } catch (error) {
-    await close();
+    await closers.close();
     throw error;
   }
 }

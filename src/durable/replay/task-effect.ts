@@ -1,11 +1,11 @@
 /** A task up to its outcome is one effect: a transaction that its middleware opens either commits or is repeated whole. */
 import { cancel, markAbandoned } from '../../run/cancel.js';
+import { readInput } from '../../run/contract.js';
 import type { Execution } from '../../run/execution.js';
 import type { Cancellation } from '../../run/frame.js';
 import { keepHookError } from '../../run/outcome.js';
 import { hasRollback } from '../../run/rollback.js';
-import { validate } from '../../schema/validate.js';
-import { putAll, type Values } from '../../support/objects.js';
+import type { Values } from '../../support/objects.js';
 import { decodeValues, encodeValues } from '../stored/codec.js';
 import type { Entry } from '../stored/format.js';
 import { decodeHookError, decodeVerdict, encodeHookError, encodeVerdict } from '../stored/reports.js';
@@ -14,14 +14,10 @@ import type { NestedRuns } from './nested.js';
 import { refuse, restoreTraces, trace, type Tracer } from './traces.js';
 
 /** Gives nothing if the input is no longer valid, which the first attempt's own effects can cause. */
-async function inputOf({ plan, context, language }: Execution): Promise<Values | undefined> {
-  const input: Values = {};
-  for (const { schema } of plan.blueprint.input) {
-    const { value, issues } = await validate(schema!, context, language, undefined);
-    if (issues) return undefined;
-    putAll(input, value as Values);
-  }
-  return input;
+async function inputOf(execution: Execution): Promise<Values | undefined> {
+  let isValid = true;
+  const { input } = await readInput(execution, () => (isValid = false));
+  return isValid ? input : undefined;
 }
 
 export class TaskEffect implements Effect {

@@ -1,15 +1,12 @@
 /** What a function threw, stored so that it has the same effect on its run in a replay. */
-import { FailFault, isFault, SkipFault } from '../../faults/fault.js';
+import { faultOf, isFault } from '../../faults/fault.js';
 import { RunChain } from '../../result/chain.js';
-import type { Result } from '../../result/types.js';
 import type { Execution } from '../../run/execution.js';
 import { Halt, isHaltOf } from '../../run/outcome.js';
 import type { StoredThrow } from '../stored/format.js';
 import { decodeReport, encodeReport, type FindResult } from '../stored/reports.js';
 import { decodeResults, encodeResults } from '../stored/results.js';
 import type { NestedRuns } from './nested.js';
-
-const faultOf = (result: Result): Error => (result.skipped ? new SkipFault(result) : new FailFault(result));
 
 export function encodeThrown(execution: Execution, thrown: unknown, find: FindResult): StoredThrow {
   if (isHaltOf(execution, thrown)) return 'halt';

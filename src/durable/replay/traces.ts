@@ -1,5 +1,5 @@
 /** What user code leaves behind in its run, to and from an entry. */
-import { ErrorList } from '../../run/errors.js';
+import { errorsOf } from '../../run/contract.js';
 import type { Execution } from '../../run/execution.js';
 import { recordThrown } from '../../run/outcome.js';
 import { decodeValues, encodeValues } from '../stored/codec.js';
@@ -25,7 +25,7 @@ export function trace(execution: Execution, nested: NestedRuns): Tracer {
 export function restoreTraces(execution: Execution, traces: Traces, nested: NestedRuns): void {
   if (traces.context) applyPatch(execution.context, traces.context);
   if (traces.locals) applyPatch((execution.locals ??= {}), traces.locals);
-  if (traces.errors) (execution.errors ??= new ErrorList()).reset(traces.errors);
+  if (traces.errors) errorsOf(execution).reset(traces.errors);
   if (traces.output) execution.output = decodeValues(traces.output);
   if (traces.nested) nested.restore(execution, traces.nested);
 }

@@ -43,17 +43,15 @@ export function encodeResults(runs: readonly ToStore[], sharedContext?: Values):
     const { id, task, context, retries, duration, rolledBack, abandoned } = result;
     const { verdict, undoRank } = lineageOf(result);
     return {
-      ...{
-        id,
-        task: task.name,
-        parent,
-        verdict: encodeVerdict(verdict),
-        retries,
-        duration,
-        rolledBack,
-        undoRank,
-        abandoned,
-      },
+      id,
+      task: task.name,
+      parent,
+      verdict: encodeVerdict(verdict),
+      retries,
+      duration,
+      rolledBack,
+      undoRank,
+      abandoned,
       context: context === sharedContext ? undefined : object(context),
       output: object(result.output),
       hookErrors: result.hookErrors.map(hookError),
