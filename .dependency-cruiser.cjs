@@ -10,7 +10,7 @@ module.exports = {
     rule('charts-import-only-xstate', { path: '^machines/' }, { pathNot: '^(machines|node_modules/xstate)/' }),
     rule(
       'core-loads-only-xstate-zod-and-nanoid',
-      { path: '^src/', pathNot: `^src/(${ENTRIES})/|^src/platform/node` },
+      { path: '^src/', pathNot: `^src/(${ENTRIES})/|^src/support/platform/node` },
       { pathNot: '^(machines|src|node_modules/(xstate|zod|nanoid))/' },
     ),
     rule('core-imports-no-entry', { path: '^src/', pathNot: `^src/(${ENTRIES})/` }, { path: `^src/(${ENTRIES})/` }),

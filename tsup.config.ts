@@ -11,7 +11,7 @@ const entries = Object.fromEntries(
 ) as Record<string, string>;
 
 export default defineConfig({
-  entry: { ...entries, 'platform-node': 'src/platform/node.ts', 'platform-browser': 'src/platform/browser.ts' },
+  entry: { ...entries, 'platform-node': 'src/support/platform/node.ts', 'platform-browser': 'src/support/platform/browser.ts' },
   format: ['esm', 'cjs'],
   target: 'es2022',
   // Without splitting, each CommonJS entry would get its own copy of every class.

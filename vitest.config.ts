@@ -17,7 +17,7 @@ export default defineConfig({
   ],
   resolve: {
     alias: [
-      { find: '#platform', replacement: source('platform/node.ts') },
+      { find: '#platform', replacement: source('support/platform/node.ts') },
       { find: /^taskchart$/, replacement: source('index.ts') },
       { find: /^taskchart\/(.+)$/, replacement: source('$1/index.ts') },
     ],

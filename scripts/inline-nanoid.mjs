@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
 await build({
-  entryPoints: ['src/platform/node.ts'],
+  entryPoints: ['src/support/platform/node.ts'],
   outfile: 'dist/platform-node.cjs',
   bundle: true,
   platform: 'node',

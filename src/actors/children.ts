@@ -3,7 +3,7 @@
  * is quadratic for a wide group, so the table is edited in place. XState still stops whatever is in it.
  */
 import { createActor, type AnyActor, type AnyActorRef } from 'xstate';
-import type { Charts, Execution } from '../run/execution.js';
+import type { Charts, Execution } from '../runtime/run/execution.js';
 import { attachInspector } from './inspection.js';
 
 const childrenOf = (actor: AnyActor): Record<string, AnyActorRef> =>

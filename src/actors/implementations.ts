@@ -1,25 +1,25 @@
 /** What each name in the charts stands for. */
 import type { ActionName, GuardName } from '../../machines/vocabulary.js';
-import { abandonWorkInFlight, abort } from '../run/cancel.js';
-import { checkReturns, hasReturnsToCheck, parseInput } from '../run/contract.js';
-import type { Execution } from '../run/execution.js';
-import { enterLayers, leaveLayers } from '../run/layers.js';
-import { begin, finalizeOutcome, finish, release } from '../run/lifecycle.js';
-import { beginRollback, callRollback, endRollback, mustRollBack } from '../run/rollback.js';
-import { isRootSuccessDue, runRootSuccessCallbacks } from '../run/root-success.js';
-import { endWork, mayRetry, noteRetry, recordException, startWork } from '../run/work.js';
+import { abandonWorkInFlight, abort } from '../runtime/run/cancel.js';
+import { checkReturns, hasReturnsToCheck, parseInput } from '../runtime/run/contract.js';
+import type { Execution } from '../runtime/run/execution.js';
+import { enterLayers, leaveLayers } from '../runtime/run/layers.js';
+import { begin, finalizeOutcome, finish, release } from '../runtime/run/lifecycle.js';
+import { beginRollback, callRollback, endRollback, mustRollBack } from '../runtime/run/rollback.js';
+import { isRootSuccessDue, runRootSuccessCallbacks } from '../runtime/run/root-success.js';
+import { endWork, mayRetry, noteRetry, recordException, startWork } from '../runtime/run/work.js';
 import {
   abortRunningSteps,
   holdBreakpoint,
   isBreakpoint,
   propagateHeldBreakpoints,
   propagateStep,
-} from '../workflow/breakpoints.js';
-import { hasStepsToUndo, releaseUndo, undoLastStep } from '../workflow/compensation.js';
-import { gatherResults, hasResultsToGather } from '../workflow/gather.js';
-import { beginSteps, checkCondition, leadsStraightToNextGroup, nextGroup, openGroup } from '../workflow/groups.js';
-import { closeItems } from '../workflow/items.js';
-import { releaseStep, spawnSteps } from '../workflow/spawn.js';
+} from '../runtime/workflow/breakpoints.js';
+import { hasStepsToUndo, releaseUndo, undoLastStep } from '../runtime/workflow/compensation.js';
+import { gatherResults, hasResultsToGather } from '../runtime/workflow/gather.js';
+import { beginSteps, checkCondition, leadsStraightToNextGroup, nextGroup, openGroup } from '../runtime/workflow/groups.js';
+import { closeItems } from '../runtime/workflow/items.js';
+import { releaseStep, spawnSteps } from '../runtime/workflow/spawn.js';
 
 /** `child` is the id of the actor that has ended, when that is the event. */
 type Implementation<Value> = (run: Execution, child: string) => Value;

@@ -5,12 +5,12 @@ import { rollbackChart } from '../../machines/rollback.js';
 import { taskChart } from '../../machines/task.js';
 import type { ActionName, CallbackName, State } from '../../machines/vocabulary.js';
 import { workflowChart } from '../../machines/workflow.js';
-import { report } from '../logging/report.js';
-import { runCallbackPhase } from '../run/callbacks.js';
-import type { Charts, Execution } from '../run/execution.js';
-import { executionOf } from '../run/frame.js';
-import { stop } from '../run/lifecycle.js';
-import type { Run } from '../run/types.js';
+import { report } from '../runtime/logging/report.js';
+import { runCallbackPhase } from '../runtime/run/callbacks.js';
+import type { Charts, Execution } from '../runtime/run/execution.js';
+import { executionOf } from '../runtime/run/frame.js';
+import { stop } from '../runtime/run/lifecycle.js';
+import type { Run } from '../types/run.js';
 import { shielded } from '../support/async.js';
 import { actions, guards } from './implementations.js';
 

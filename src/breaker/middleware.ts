@@ -1,9 +1,9 @@
-import { checker } from '../definitions/checker.js';
-import type { FailureSource, Outcome } from '../result/types.js';
-import type { Execution } from '../run/execution.js';
-import { executionOf } from '../run/frame.js';
-import type { Middleware } from '../run/hooks.js';
-import { endWith, keepHookError, outcomeOf } from '../run/outcome.js';
+import { checker } from '../model/definition/checker.js';
+import type { FailureSource, Outcome } from '../types/result.js';
+import type { Execution } from '../runtime/run/execution.js';
+import { executionOf } from '../runtime/run/frame.js';
+import type { Middleware } from '../types/hooks.js';
+import { endWith, keepHookError, outcomeOf } from '../runtime/run/outcome.js';
 import { shared } from '../support/shared.js';
 import { Circuit, type Health, type Limits } from './circuit.js';
 

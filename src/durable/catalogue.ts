@@ -1,7 +1,7 @@
 /** Definitions by name, which is all that storage knows of them. */
-import { groupsOf } from '../definitions/blueprint.js';
-import { defineTask } from '../definitions/define.js';
-import type { AnyTask } from '../definitions/types.js';
+import { groupsOf } from '../model/definition/blueprint.js';
+import { defineTask } from '../define/define.js';
+import type { AnyTask } from '../types/task.js';
 
 export class Catalogue {
   readonly #tasks = new Map<string, AnyTask>();

@@ -1,8 +1,8 @@
 /** The calls that a worker and a connection have in common. */
 import { nanoid } from '#platform';
 import { isDeepStrictEqual } from 'node:util';
-import { checker } from '../definitions/checker.js';
-import type { AnyTask } from '../definitions/types.js';
+import { checker } from '../model/definition/checker.js';
+import type { AnyTask } from '../types/task.js';
 import { isRecord } from '../support/objects.js';
 import { Catalogue } from './catalogue.js';
 import { CANCEL_TOPIC, QUEUE, RESUME_TOPIC, WORKFLOW } from './engine/names.js';

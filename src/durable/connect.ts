@@ -1,4 +1,4 @@
-import { checker } from '../definitions/checker.js';
+import { checker } from '../model/definition/checker.js';
 import { clientOf } from './client.js';
 import { checkUrl, openDatabase } from './engine/database.js';
 import { engineLogger } from './engine/log.js';

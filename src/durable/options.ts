@@ -1,5 +1,5 @@
-import { checker } from '../definitions/checker.js';
-import type { AnyTask } from '../definitions/types.js';
+import { checker } from '../model/definition/checker.js';
+import type { AnyTask } from '../types/task.js';
 import { checkUrl } from './engine/database.js';
 
 export interface WorkerSettings {

@@ -1,5 +1,5 @@
 import { nanoid } from '#platform';
-import { checker } from '../definitions/checker.js';
+import { checker } from '../model/definition/checker.js';
 import { LONGEST_DELAY } from '../support/async.js';
 import { shared } from '../support/shared.js';
 import { Catalogue } from './catalogue.js';

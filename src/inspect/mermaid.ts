@@ -1,8 +1,8 @@
 /** Definitions as Mermaid diagrams. */
 import { charts } from '../actors/machines.js';
-import { checker } from '../definitions/checker.js';
-import type { Description, GroupDescription } from '../definitions/describe.js';
-import type { AnyTask } from '../definitions/types.js';
+import { checker } from '../model/definition/checker.js';
+import type { Description, GroupDescription } from '../model/definition/describe.js';
+import type { AnyTask } from '../types/task.js';
 import { chartOf } from './chart.js';
 import type { ChartState } from './protocol.js';
 

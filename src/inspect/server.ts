@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { InspectionEvent } from 'xstate';
-import { checker } from '../definitions/checker.js';
+import { checker } from '../model/definition/checker.js';
 import { History } from './history.js';
 import { Recorder } from './recorder.js';
 import { stream } from './stream.js';

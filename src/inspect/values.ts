@@ -1,7 +1,7 @@
 /** Users' data as the inspector keeps it: filtered, copied and cut to size. */
-import { sanitize } from '../logging/sanitize.js';
-import { reasonFor } from '../result/reason.js';
-import type { Execution } from '../run/execution.js';
+import { sanitize } from '../support/report/sanitize.js';
+import { reasonFor } from '../support/report/reason.js';
+import type { Execution } from '../runtime/run/execution.js';
 import { isObject } from '../support/objects.js';
 import type { Problem, TaskRecord } from './protocol.js';
 

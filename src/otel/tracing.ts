@@ -1,9 +1,9 @@
 import { context, trace, type Span, type Tracer } from '@opentelemetry/api';
-import { checker } from '../definitions/checker.js';
-import { report } from '../logging/report.js';
-import { reasonFor } from '../result/reason.js';
-import type { Execution } from '../run/execution.js';
-import { addInstrument } from '../run/instruments.js';
+import { checker } from '../model/definition/checker.js';
+import { report } from '../runtime/logging/report.js';
+import { reasonFor } from '../support/report/reason.js';
+import type { Execution } from '../runtime/run/execution.js';
+import { addInstrument } from '../runtime/run/instruments.js';
 import { shielded } from '../support/async.js';
 import { shared } from '../support/shared.js';
 import { describeRollback, describeRun, identityOf, prefixed } from './spans.js';

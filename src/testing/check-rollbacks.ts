@@ -1,15 +1,15 @@
 /** Proving that a workflow's undos restore the world, wherever it fails. */
 import { execute } from '../actors/execute.js';
-import { blueprintOf, groupsOf } from '../definitions/blueprint.js';
-import { checker } from '../definitions/checker.js';
-import { derive } from '../definitions/definition.js';
-import type { AnyTask, InputFrom } from '../definitions/types.js';
-import type { RunChain } from '../result/chain.js';
-import { formatChain } from '../result/format.js';
-import { reasonFor } from '../result/reason.js';
-import type { Result } from '../result/types.js';
-import { isUndoHook } from '../run/outcome.js';
-import type { Run } from '../run/types.js';
+import { blueprintOf, groupsOf } from '../model/definition/blueprint.js';
+import { checker } from '../model/definition/checker.js';
+import { derive } from '../define/definition.js';
+import type { AnyTask, InputFrom } from '../types/task.js';
+import type { RunChain } from '../model/result/chain.js';
+import { formatChain } from '../kit/format-chain.js';
+import { reasonFor } from '../support/report/reason.js';
+import type { Result } from '../types/result.js';
+import { isUndoHook } from '../runtime/run/outcome.js';
+import type { Run } from '../types/run.js';
 import type { Awaitable } from '../support/async.js';
 import { withRule } from './rules.js';
 import { checkFailOptions, failing, type FailOptions } from './stand-ins.js';

@@ -1,11 +1,11 @@
 /** Matchers for `expect.extend`. */
 import type {} from 'vitest';
-import { isTask } from '../definitions/blueprint.js';
-import { checker } from '../definitions/checker.js';
-import type { AnyTask } from '../definitions/types.js';
-import { formatChain } from '../result/format.js';
-import { expectResult, lineageOf } from '../result/result.js';
-import type { Result, Status } from '../result/types.js';
+import { isTask } from '../model/definition/blueprint.js';
+import { checker } from '../model/definition/checker.js';
+import type { AnyTask } from '../types/task.js';
+import { formatChain } from '../kit/format-chain.js';
+import { expectResult, lineageOf } from '../model/result/result.js';
+import type { Result, Status } from '../types/result.js';
 
 export interface ResultMatchers {
   toHaveStatus(status: Status): void;

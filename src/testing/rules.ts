@@ -1,9 +1,9 @@
 /** Definitions under which other definitions are swapped. Nothing is global, so there is nothing to restore. */
-import { ancestry } from '../definitions/blueprint.js';
-import { derive } from '../definitions/definition.js';
-import type { AnyTask } from '../definitions/types.js';
-import type { Execution } from '../run/execution.js';
-import { addInstrument } from '../run/instruments.js';
+import { ancestry } from '../model/definition/blueprint.js';
+import { derive } from '../define/definition.js';
+import type { AnyTask } from '../types/task.js';
+import type { Execution } from '../runtime/run/execution.js';
+import { addInstrument } from '../runtime/run/instruments.js';
 
 /** Where a task is about to run. */
 export interface Place {

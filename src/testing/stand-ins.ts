@@ -1,10 +1,10 @@
 /** Replacing a task, and making one fail. */
-import { blueprintOf, isTask } from '../definitions/blueprint.js';
-import { checker } from '../definitions/checker.js';
-import { defineTask } from '../definitions/define.js';
-import { derive } from '../definitions/definition.js';
-import type { AnyTask } from '../definitions/types.js';
-import type { Run } from '../run/types.js';
+import { blueprintOf, isTask } from '../model/definition/blueprint.js';
+import { checker } from '../model/definition/checker.js';
+import { defineTask } from '../define/define.js';
+import { derive } from '../define/definition.js';
+import type { AnyTask } from '../types/task.js';
+import type { Run } from '../types/run.js';
 import type { Awaitable } from '../support/async.js';
 import { withRule } from './rules.js';
 

@@ -1,5 +1,5 @@
 import type { Pool, PoolConfig } from 'pg';
-import type { Checker } from '../../definitions/checker.js';
+import type { Checker } from '../../model/definition/checker.js';
 import { messageOf } from './log.js';
 import type { Peers } from './peers.js';
 

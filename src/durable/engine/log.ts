@@ -1,7 +1,7 @@
 /** Trouble that belongs to no one run. It goes to the global logger, or else to standard error. */
 import type { DLogger } from '@dbos-inc/dbos-sdk';
-import { configuration } from '../../config/configure.js';
-import { oneLine } from '../../logging/escape.js';
+import { configuration } from '../../model/config/configure.js';
+import { oneLine } from '../../support/report/escape.js';
 import { shielded } from '../../support/async.js';
 
 export const messageOf = (error: unknown): string =>

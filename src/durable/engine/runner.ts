@@ -2,7 +2,7 @@
 import { captureScope } from '#platform';
 import type { DBOSClient } from '@dbos-inc/dbos-sdk';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { AnyTask } from '../../definitions/types.js';
+import type { AnyTask } from '../../types/task.js';
 import type { Catalogue } from '../catalogue.js';
 import { Drive, type Engine } from '../replay/drive.js';
 import { read, type StoredStart } from '../stored/format.js';

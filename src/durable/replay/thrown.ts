@@ -1,8 +1,8 @@
 /** What a function threw, stored so that it has the same effect on its run in a replay. */
-import { faultOf, isFault } from '../../faults/fault.js';
-import { RunChain } from '../../result/chain.js';
-import type { Execution } from '../../run/execution.js';
-import { Halt, isHaltOf } from '../../run/outcome.js';
+import { faultOf, isFault } from '../../model/faults/fault.js';
+import { RunChain } from '../../model/result/chain.js';
+import type { Execution } from '../../runtime/run/execution.js';
+import { Halt, isHaltOf } from '../../runtime/run/outcome.js';
 import type { StoredThrow } from '../stored/format.js';
 import { decodeReport, encodeReport, type FindResult } from '../stored/reports.js';
 import { decodeResults, encodeResults } from '../stored/results.js';

@@ -1,7 +1,7 @@
 /** The result of a whole run, with its chain. */
-import { RunChain } from '../../result/chain.js';
-import { lineageOf } from '../../result/result.js';
-import type { Result } from '../../result/types.js';
+import { RunChain } from '../../model/result/chain.js';
+import { lineageOf } from '../../model/result/result.js';
+import type { Result } from '../../types/result.js';
 import type { Catalogue } from '../catalogue.js';
 import { read, write, type StoredEnd, type StoredStart } from './format.js';
 import { decodeResults, encodeResults } from './results.js';

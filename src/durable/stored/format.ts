@@ -2,7 +2,7 @@
  * Everything that is stored. Users' runs outlive releases, so a change here needs a new `FORMAT` and a way to read the
  * old one. That includes which calls get an entry, and how keys, ids and shapes are made.
  */
-import type { FailureSource, Status } from '../../result/types.js';
+import type { FailureSource, Status } from '../../types/result.js';
 
 export const FORMAT = 1;
 

@@ -1,7 +1,7 @@
 /** Metadata, causes and hook errors. They tell what happened, so they are kept as plain data and never refused. */
-import { sanitize } from '../../logging/sanitize.js';
-import { isResult, type Verdict } from '../../result/result.js';
-import type { HookError, Metadata, Result } from '../../result/types.js';
+import { sanitize } from '../../support/report/sanitize.js';
+import { isResult, type Verdict } from '../../model/result/result.js';
+import type { HookError, Metadata, Result } from '../../types/result.js';
 import { isObject, putAll, type Values } from '../../support/objects.js';
 import { decode, encode, type Fallback } from './codec.js';
 import type { Encoded, StoredHookError, StoredVerdict } from './format.js';

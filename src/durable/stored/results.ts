@@ -1,9 +1,9 @@
 /** Results that have ended, to and from storage. */
-import { planOf } from '../../config/plan.js';
-import type { AnyTask } from '../../definitions/types.js';
-import type { RunChain } from '../../result/chain.js';
-import { asResult, lineageOf, RunResult } from '../../result/result.js';
-import type { HookError, Result } from '../../result/types.js';
+import { planOf } from '../../model/config/plan.js';
+import type { AnyTask } from '../../types/task.js';
+import type { RunChain } from '../../model/result/chain.js';
+import { asResult, lineageOf, RunResult } from '../../model/result/result.js';
+import type { HookError, Result } from '../../types/result.js';
 import type { Values } from '../../support/objects.js';
 import { decode, tryEncode } from './codec.js';
 import type { StoredResults } from './format.js';

@@ -1,9 +1,9 @@
 /** Fingerprints of all in a definition that decides which entry is which. */
 import { createHash } from 'node:crypto';
-import { CALLBACK_NAMES } from '../../config/layer.js';
-import { planOf } from '../../config/plan.js';
-import { blueprintOf, groupsOf } from '../../definitions/blueprint.js';
-import type { AnyTask } from '../../definitions/types.js';
+import { CALLBACK_NAMES } from '../../model/config/layer.js';
+import { planOf } from '../../model/config/plan.js';
+import { blueprintOf, groupsOf } from '../../model/definition/blueprint.js';
+import type { AnyTask } from '../../types/task.js';
 
 export const digest = (data: unknown): string =>
   createHash('sha256').update(JSON.stringify(data)).digest('base64url').slice(0, 21);

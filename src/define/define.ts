@@ -1,0 +1,39 @@
+/** The border where the typed builders meet the untyped runtime. */
+import type { Heritage } from '../model/definition/blueprint.js';
+import { define } from './definition.js';
+import { NO_HERITAGE, toBlueprint, toHeritage } from './options.js';
+import type { Base } from '../types/task.js';
+
+function baseOf(heritage: Heritage): Base {
+  return Object.freeze({
+    defineTask: (options: unknown) => define(toBlueprint('task', options, heritage)),
+    defineWorkflow: (options: unknown) => define(toBlueprint('workflow', options, heritage)),
+    extend: (options: unknown = {}) => baseOf(toHeritage(options, heritage)),
+  }) as unknown as Base;
+}
+
+const root = baseOf(NO_HERITAGE);
+
+/**
+ * Defines a task: one thing to do, and how to undo it.
+ * @example
+ * const Greet = defineTask({
+ *   name: 'Greet',
+ *   input: z.object({ who: z.string() }),
+ *   returns: ['greeting'],
+ *   work: (run) => ({ greeting: `Hello, ${run.input.who}` }),
+ * });
+ */
+export const defineTask: Base['defineTask'] = root.defineTask;
+
+/**
+ * Defines a workflow: a task whose work is its steps.
+ * @example const PlaceOrder = defineWorkflow({ name: 'PlaceOrder', input: Order }).step(ReserveStock).step(ChargeCard);
+ */
+export const defineWorkflow: Base['defineWorkflow'] = root.defineWorkflow;
+
+/**
+ * Defines what several tasks have in common.
+ * @example const billing = defineBase({ middleware: [transaction], settings: { retries: 3 } });
+ */
+export const defineBase: Base['extend'] = root.extend;

@@ -1,0 +1,29 @@
+import { checker } from '../definition/checker.js';
+import type { Callbacks, MiddlewareList } from '../../types/hooks.js';
+import { shared } from '../../support/shared.js';
+import { toLayer, type Layer } from './layer.js';
+import { SETTING_NAMES, type Settings } from './settings.js';
+
+export interface Configuration {
+  settings?: Settings;
+  callbacks?: Callbacks;
+  middleware?: MiddlewareList;
+}
+
+/** `layers` is replaced, never changed, so a plan can tell by identity that it is out of date. */
+export const configuration = shared('configuration', (): { layers: readonly Layer[] } => ({ layers: [] }));
+
+/**
+ * Adds to the global configuration. It applies to every run that starts afterwards, whenever its task was defined.
+ * @example configure({ settings: { logger: console }, callbacks: { onFailed: countFailure } });
+ */
+export function configure(options: Configuration): void {
+  const check = checker('configure');
+  const given = check.object('the argument', options, 'option', ['settings', 'callbacks', 'middleware'], SETTING_NAMES);
+  configuration.layers = [...configuration.layers, toLayer(check, given, {})];
+}
+
+/** Clears everything that `configure` has set. */
+export function resetConfiguration(): void {
+  configuration.layers = [];
+}

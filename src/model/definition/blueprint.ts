@@ -1,0 +1,44 @@
+/** What a definition is made of, once its options have been checked. */
+import type { Layer } from '../config/layer.js';
+import type { Filter } from '../../support/report/filter.js';
+import type { Run } from '../../types/run.js';
+import type { Clause } from '../schema/contract.js';
+import { isObject } from '../../support/objects.js';
+import { BLUEPRINT } from '../../support/shared.js';
+import type { Group } from './group.js';
+import type { AnyTask } from '../../types/task.js';
+
+/** What bases, tasks and workflows inherit. */
+export interface Heritage {
+  readonly layers: readonly Layer[];
+  readonly input: readonly Clause[];
+  readonly returns: readonly Clause[];
+}
+
+export interface Blueprint extends Heritage {
+  readonly kind: 'task' | 'workflow';
+  readonly name: string;
+  readonly description: string | undefined;
+  readonly work: ((run: Run) => unknown) | undefined;
+  readonly rollback: ((run: Run) => unknown) | undefined;
+  /** The definition that this one was derived from, by `extend` or by adding a group. */
+  readonly parent: AnyTask | undefined;
+  /** The group that this definition added to its parent's. Linking keeps a long chain of `.step` calls linear. */
+  readonly group: Group | undefined;
+  /** The filters that a workflow's steps set. Their secrets are in its context before they start. */
+  readonly stepFilters: readonly Filter[];
+}
+
+export const isTask = (value: unknown): value is AnyTask => isObject(value) && BLUEPRINT in value;
+
+export const blueprintOf = (task: AnyTask): Blueprint => (task as unknown as { [BLUEPRINT]: Blueprint })[BLUEPRINT];
+
+export function* ancestry(task: AnyTask): Generator<AnyTask> {
+  for (let link: AnyTask | undefined = task; link; link = blueprintOf(link).parent) yield link;
+}
+
+export const derivesFrom = (task: AnyTask, ancestor: AnyTask): boolean => [...ancestry(task)].includes(ancestor);
+
+/** A workflow's groups, in the order that they run. */
+export const groupsOf = (task: AnyTask): Group[] =>
+  [...ancestry(task)].flatMap((link) => blueprintOf(link).group ?? []).reverse();

@@ -1,0 +1,81 @@
+/** Everything that the library logs. */
+import { reasonFor } from '../../support/report/reason.js';
+import { referenceTo } from '../../model/result/result.js';
+import type { Execution } from '../run/execution.js';
+import { oneLine } from '../../support/report/escape.js';
+import { alert, backtraceOf, isLogged, log } from './log.js';
+
+const warned = new WeakSet<object>();
+
+export const report = {
+  finished(execution: Execution): void {
+    const result = execution.result!;
+    const level = result.failed ? 'error' : 'info';
+    if (!isLogged(execution, level)) return;
+    const { status, reason, source, metadata, duration, retries, rolledBack, abandoned, causedFailure } = result;
+    log(execution, level, `${result.task.name} ${status}${reason === undefined ? '' : `: ${reason}`}`, {
+      ...{ event: 'run', status, reason, source, duration },
+      origin: referenceTo(causedFailure),
+      metadata: Object.keys(metadata).length > 0 ? metadata : undefined,
+      retries: retries || undefined,
+      rolledBack: rolledBack || undefined,
+      abandoned: abandoned || undefined,
+      // The stack is logged once, where the failure began.
+      backtrace: result.failureRole === 'caused' ? backtraceOf(execution, result.cause) : undefined,
+      context: execution.settings.logContext ? result.context : undefined,
+    });
+  },
+  retry(execution: Execution, error: unknown, delay: number): void {
+    if (!isLogged(execution, 'warn')) return;
+    const { task, attempt, startedAt, chain } = execution;
+    const reason = reasonFor(error, chain.isSecret);
+    log(execution, 'warn', `${task.name} will retry: ${reason}`, {
+      ...{ event: 'retry', attempt, delay, reason },
+      duration: execution.family.now() - startedAt,
+      backtrace: backtraceOf(execution, error),
+    });
+  },
+  rollback(execution: Execution): void {
+    const level = execution.undoFailed ? 'error' : 'warn';
+    if (!isLogged(execution, level)) return;
+    let failed: Execution | undefined = execution;
+    while (failed && !failed.result?.failed) failed = failed.workflow;
+    log(execution, level, `${execution.task.name} ${execution.undoFailed ? 'could not be' : 'was'} rolled back`, {
+      event: 'rollback',
+      rolledBack: !execution.undoFailed,
+      duration: performance.now() - execution.undoStartedAt,
+      origin: referenceTo(failed?.result!.causedFailure),
+    });
+  },
+  hookError(execution: Execution, hook: string, error: unknown): void {
+    alert(execution, 'hookError', `${hook} of ${execution.task.name} threw`, hook, error);
+  },
+  observerError(execution: Execution, observer: string, error: unknown): void {
+    alert(execution, 'hookError', `the ${observer} of ${execution.task.name} threw`, observer, error);
+  },
+  /** Thrown by a function that was already unwinding from a halt or a cancel. */
+  ignoredError(execution: Execution, hook: string, error: unknown): void {
+    const message = `${hook} of ${execution.task.name} threw after the run had ended`;
+    log(execution, 'debug', message, { event: 'ignoredError', hook, error });
+  },
+  abandoned(execution: Execution, hook: string): void {
+    const message = `${hook} of ${execution.task.name} was abandoned ${execution.abortGrace} ms after its signal aborted`;
+    alert(execution, 'abandoned', message, hook);
+  },
+  /** Abandoned code has come to its end after all. If it succeeded, its effects were never undone. */
+  abandonedEnded(execution: Execution, hook: string, threw: boolean, value: unknown): void {
+    const message = `abandoned ${hook} of ${execution.task.name} ${threw ? 'threw' : 'has finished, and was not undone'}`;
+    alert(execution, 'abandoned', message, hook, threw ? value : undefined);
+  },
+  stopped(execution: Execution): void {
+    log(execution, 'warn', `${execution.task.name} was stopped outright, without a rollback`, { event: 'stopped' });
+  },
+  deprecated(execution: Execution): void {
+    const { task, settings } = execution;
+    const message = `${task.name} is deprecated`;
+    if (settings.deprecated === 'log') log(execution, 'warn', message, { event: 'deprecated' });
+    if (settings.deprecated !== 'warn' || warned.has(task)) return;
+    warned.add(task);
+    console.warn('%s', oneLine(`taskchart: ${message}`));
+  },
+};

@@ -1,0 +1,99 @@
+import { runLogger } from '../logging/log.js';
+import { sanitize } from '../../support/report/sanitize.js';
+import type { RunLogger } from '../../types/logger.js';
+import type { Chain, Result } from '../../types/result.js';
+import type { Values } from '../../support/objects.js';
+import { FRAME, INSPECT } from '../../support/shared.js';
+import { ErrorList } from './errors.js';
+import type { Frame } from './frame.js';
+import { halt, propagate } from './outcome.js';
+import type { Errors, Run } from '../../types/run.js';
+
+/** The `run` that user code sees. Each part is made when it is asked for, and its functions can be destructured. */
+export class RunHandle implements Run {
+  readonly #frame: Frame;
+
+  constructor(frame: Frame) {
+    this.#frame = frame;
+  }
+
+  get [FRAME](): Frame {
+    return this.#frame;
+  }
+
+  get id(): string {
+    return this.#frame.execution.id;
+  }
+
+  get name(): string {
+    return this.#frame.execution.task.name;
+  }
+
+  get input(): Values {
+    return this.#frame.execution.input;
+  }
+
+  get context(): Values {
+    return this.#frame.execution.context;
+  }
+
+  get locals(): Values {
+    return (this.#frame.execution.locals ??= {});
+  }
+
+  get chain(): Chain {
+    return this.#frame.execution.chain;
+  }
+
+  get attempt(): number {
+    return this.#frame.execution.attempt;
+  }
+
+  get signal(): AbortSignal {
+    return this.#frame.signal;
+  }
+
+  get dryRun(): boolean {
+    return this.#frame.execution.dryRun;
+  }
+
+  get logger(): RunLogger {
+    return runLogger(this.#frame.execution);
+  }
+
+  get errors(): Errors {
+    return this.#frame.retired ? new ErrorList() : (this.#frame.execution.errors ??= new ErrorList());
+  }
+
+  get result(): Result | undefined {
+    return this.#frame.execution.result as Result | undefined;
+  }
+
+  get skip(): Run['skip'] {
+    return (reason, metadata) => halt(this.#frame, 'skipped', reason, metadata);
+  }
+
+  get fail(): Run['fail'] {
+    return (reason, metadata) => halt(this.#frame, 'failed', reason, metadata);
+  }
+
+  get succeed(): Run['succeed'] {
+    return (reason, metadata) => halt(this.#frame, 'success', reason, metadata);
+  }
+
+  get propagate(): Run['propagate'] {
+    return (result, metadata) => propagate(this.#frame, result, metadata);
+  }
+
+  /** What an inspector shows of a machine's context. */
+  toJSON(): unknown {
+    const { id, name, attempt } = this;
+    const { chain, verdict, input, context } = this.#frame.execution;
+    const data = sanitize({ input, context }, chain.isSecret) as Values;
+    return { id, name, attempt, status: verdict.status, reason: verdict.reason, ...data };
+  }
+
+  [INSPECT](): unknown {
+    return this.toJSON();
+  }
+}

@@ -1,0 +1,111 @@
+/** Middleware and around callbacks: functions that wrap part of a run, and let it go on by calling `next`. */
+import { captureScope } from '#platform';
+import type { AsyncScope } from '../../support/platform/types.js';
+import type { Outcome } from '../../types/result.js';
+import type { Execution } from './execution.js';
+import { invoke } from './invoke.js';
+import { fail, failOnErrors, keepHookError, outcomeOf } from './outcome.js';
+
+type Around = 'middleware' | 'aroundExecution' | 'aroundRollback';
+
+interface Layers {
+  readonly hook: Around | 'aroundEach';
+  /** A further argument for each layer. */
+  readonly subject?: unknown;
+  /** Called exactly once, even if a layer never calls `next`. It calls `leave` to let the layers unwind. */
+  inside(scope: AsyncScope, leave: () => void): void;
+  /** What `next()` resolves with. */
+  outcome(): Outcome;
+  done(): void;
+}
+
+/** A place in the chart that layers are wrapped around. */
+export interface Inside {
+  readonly leave: () => void;
+}
+
+function misuse(execution: Execution, hook: string, reason: string): void {
+  if (execution.result) return keepHookError(execution, hook, new Error(reason));
+  const { verdict } = execution;
+  if (verdict.status !== 'failed') return fail(execution, 'middleware', reason);
+  execution.verdict = { ...verdict, source: 'middleware', threw: false, reason: `${reason}, after: ${verdict.reason}` };
+}
+
+/** A layer ends only when everything inside it has, so one that forgets to await `next()` loses nothing. */
+export function runLayers(execution: Execution, layers: Layers): void {
+  const { hook, subject } = layers;
+  const list = execution.plan.hooks[hook];
+
+  function enter(position: number, scope: AsyncScope, exit: () => void): void {
+    const layer = list[position];
+    // A run that has ended goes straight to the inside, where guards pass over the work. A rollback never does.
+    if (!layer || !(execution.underway || execution.result)) {
+      if (hook === 'middleware') execution.bypassed = !execution.underway;
+      return layers.inside(scope, exit);
+    }
+    let inner: Promise<Outcome> | undefined;
+    let running = 2;
+    let waiting = false;
+    let returned = false;
+    const arrive = (): void => void (--running === 0 && exit());
+    const descend = (from: AsyncScope): Promise<Outcome> => {
+      let resolve!: (outcome: Outcome) => void;
+      inner = new Promise((settle) => (resolve = settle));
+      waiting = true;
+      enter(position + 1, from, () => {
+        waiting = false;
+        resolve(layers.outcome());
+        arrive();
+      });
+      return inner;
+    };
+    const next = (): Promise<Outcome> => {
+      if (!inner) return descend(captureScope());
+      if (!returned) misuse(execution, hook, `${layer.name} called next() twice`);
+      return inner;
+    };
+    invoke(execution, {
+      hook,
+      scope,
+      next,
+      fn: (run, onward = next) => (subject === undefined ? layer.call(run, onward) : layer.call(run, onward, subject)),
+      isWaiting: () => waiting,
+      done(ending) {
+        returned = true;
+        if (!inner) {
+          const forgot = ending === 'returned' && (execution.underway || execution.result);
+          if (forgot) misuse(execution, hook, `${layer.name} never called next()`);
+          void descend(scope);
+        } else if (!waiting && hook !== 'aroundEach') failOnErrors(execution, 'fail');
+        arrive();
+      },
+    });
+  }
+
+  enter(0, execution.scope!, layers.done);
+}
+
+/** Runs layers up to their `next()`, and hands over to the chart, which goes on in the async context of that call. */
+export function enterLayers(execution: Execution, hook: Around): void {
+  const { scope: outside } = execution;
+  runLayers(execution, {
+    hook,
+    inside(scope, leave) {
+      if (execution.stopped) return leave();
+      execution.scope = scope;
+      execution[hook] = { leave };
+      execution.send('next.called');
+    },
+    outcome: () => outcomeOf(execution.verdict),
+    done() {
+      if (execution.scope) execution.scope = outside;
+      execution.send('layers.done');
+    },
+  });
+}
+
+export function leaveLayers(execution: Execution, hook: Around): void {
+  const inside = execution[hook];
+  execution[hook] = undefined;
+  inside?.leave();
+}

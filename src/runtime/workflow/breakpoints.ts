@@ -1,0 +1,49 @@
+/** Steps whose status halts their workflow. */
+import { asResult, takeOver } from '../../model/result/result.js';
+import type { Result } from '../../types/result.js';
+import { cancel, cancellationOf } from '../run/cancel.js';
+import type { Execution } from '../run/execution.js';
+import { record } from '../run/outcome.js';
+import type { Values } from '../../support/objects.js';
+import type { Step } from './steps.js';
+
+const stepOf = (workflow: Execution, id: string): Step => workflow.steps!.open.running.get(id)!;
+
+const resultOf = (step: Step): Result => asResult(step.execution!.result!);
+
+export function isBreakpoint(workflow: Execution, id: string): boolean {
+  const step = stepOf(workflow, id);
+  const { status, source } = resultOf(step);
+  // A step that the workflow aborted is not to blame.
+  if (step.aborted && source === 'cancelled') return false;
+  return (workflow.steps!.open.group.breakpoints ?? workflow.settings.workflowBreakpoints).includes(status);
+}
+
+function haltAt(workflow: Execution, result: Result, metadata?: Values): void {
+  if (result.success) workflow.underway = false;
+  else record(workflow, takeOver(result, metadata));
+}
+
+export const propagateStep = (workflow: Execution, id: string): void =>
+  haltAt(workflow, resultOf(stepOf(workflow, id)));
+
+export function holdBreakpoint(workflow: Execution, id: string): void {
+  workflow.steps!.open.held.push(stepOf(workflow, id));
+}
+
+/** The first failure in declaration order leads, or the first skip if nothing failed. */
+export function propagateHeldBreakpoints(workflow: Execution): void {
+  const { held, steps } = workflow.steps!.open;
+  const results = held.sort((one, other) => one.position - other.position).map(resultOf);
+  const failures = steps.map(resultOf).filter((result) => result.failed);
+  const leading = results.find((result) => result.failed) ?? results.find((result) => result.skipped) ?? results[0]!;
+  haltAt(workflow, leading, { failures });
+}
+
+export function abortRunningSteps(workflow: Execution): void {
+  const cancellation = cancellationOf(workflow);
+  for (const step of [...workflow.steps!.open.running.values()]) {
+    step.aborted = step.execution!.verdict.status !== 'failed';
+    cancel(step.execution!, cancellation);
+  }
+}

@@ -1,0 +1,77 @@
+/** The types of callbacks and middleware. */
+import type { AnyTask } from './task.js';
+import type { FailedResult, Outcome, Result, SkippedResult, SuccessResult } from './result.js';
+import type { Values } from '../support/objects.js';
+import type { Run, SettledRun } from './run.js';
+
+/** A function, an object with a `call` method, or a class with one. A class is instantiated for each call. */
+export type Callable<Arguments extends unknown[]> =
+  ((...values: Arguments) => unknown) | Callee<Arguments> | (new () => Callee<Arguments>);
+
+// Every function has a `call` method of its own, so without `bind?: never` any function at all would fit.
+interface Callee<Arguments extends unknown[]> {
+  call: (...values: Arguments) => unknown;
+  bind?: never;
+}
+
+export interface Conditions<Arguments extends unknown[]> {
+  if?: Callable<Arguments> | undefined;
+  unless?: Callable<Arguments> | undefined;
+}
+
+type Entry<Arguments extends unknown[], Tested extends unknown[]> =
+  Callable<Arguments> | ({ use: Callable<Arguments> } & Conditions<Tested>);
+
+/** One entry or a list of them. */
+type Slot<Arguments extends unknown[], Tested extends unknown[] = Arguments> =
+  Entry<Arguments, Tested> | readonly Entry<Arguments, Tested>[] | undefined;
+
+/** Runs everything inside, and resolves with how it stands. It never rejects. */
+export type Next = () => Promise<Outcome>;
+
+/**
+ * Wraps a run, from its validation to the check of its returns.
+ * @example const timed: Middleware = async (run, next) => { const start = Date.now(); await next(); record(start); };
+ */
+export type Middleware = (run: Run, next: Next) => unknown;
+
+type Around<TheRun> = Slot<[run: TheRun, next: Next], [run: TheRun]>;
+
+export type MiddlewareList<Input = Values, Context = Values> = Around<Run<Partial<Input>, Context>>;
+
+/** Where the input may be unparsed or invalid, it is partial. */
+export interface Callbacks<Input = Values, Context = Values, Output = Values> {
+  beforeValidation?: Slot<[run: Run<Partial<Input>, Context>]>;
+  /** Runs whether or not the input is valid. */
+  afterValidation?: Slot<[run: Run<Partial<Input>, Context>]>;
+  beforeExecution?: Slot<[run: Run<Input, Context>]>;
+  /** Surrounds the work with all its retries. */
+  aroundExecution?: Around<Run<Input, Context>>;
+  /** Runs if the task is still a success. */
+  afterExecution?: Slot<[run: Run<Input, Context>]>;
+  /** Before each step of a workflow. */
+  beforeEach?: Slot<[run: Run<Input, Context>, step: AnyTask]>;
+  aroundEach?: Slot<[run: Run<Input, Context>, next: Next, step: AnyTask], [run: Run<Input, Context>, step: AnyTask]>;
+  afterEach?: Slot<[run: Run<Input, Context>, result: Result]>;
+  beforeRollback?: Slot<[run: Undoing<Input, Context, Output>]>;
+  aroundRollback?: Around<Undoing<Input, Context, Output>>;
+  afterRollback?: Slot<[run: Undoing<Input, Context, Output>]>;
+  onComplete?: Slot<[run: Succeeded<Input, Context, Output>]>;
+  onInterrupted?: Slot<[run: Ended<Input, Context, SkippedResult<Context, Output> | FailedResult<Context, Output>>]>;
+  onExecuted?: Slot<[run: Ended<Input, Context, Result<Context, Output>>]>;
+  onSuccess?: Slot<[run: Succeeded<Input, Context, Output>]>;
+  onSkipped?: Slot<[run: Ended<Input, Context, SkippedResult<Context, Output>>]>;
+  onFailed?: Slot<[run: Ended<Input, Context, FailedResult<Context, Output>>]>;
+  /** Success or skipped. */
+  onGood?: Slot<[run: Ended<Input, Context, SuccessResult<Context, Output> | SkippedResult<Context, Output>>]>;
+  /** Failed. */
+  onBad?: Slot<[run: Ended<Input, Context, FailedResult<Context, Output>>]>;
+  /** Once the outermost run has succeeded, if this one succeeded and was not undone. */
+  onRootSuccess?: Slot<[run: Succeeded<Input, Context, Output>]>;
+}
+
+export type Undoing<Input, Context, Output> = SettledRun<Input, Context, Result<Context, Output>>;
+
+type Succeeded<Input, Context, Output> = SettledRun<Input, Context & Output, SuccessResult<Context & Output, Output>>;
+
+type Ended<Input, Context, Settled> = SettledRun<Partial<Input>, Context, Settled>;

@@ -1,0 +1,162 @@
+import type { AnyTask } from './task.js';
+import type { Values } from '../support/objects.js';
+
+export type Status = 'success' | 'skipped' | 'failed';
+
+/** Where a failure came from. A propagated failure keeps the source of its origin. */
+export type FailureSource = 'input' | 'returns' | 'fail' | 'exception' | 'middleware' | 'timeout' | 'cancelled';
+
+/** The problems of an `Invalid` result. */
+export interface ValidationErrors {
+  /** Every problem with its key, joined with `'. '`. */
+  readonly fullMessage: string;
+  /** The problems by key. Nested keys read `lines.0.sku`. */
+  readonly messages: Record<string, string[]>;
+}
+
+export interface Metadata {
+  /** Set when the reason is `Invalid`. */
+  readonly errors?: ValidationErrors;
+  /** The failed steps of a group with `continueOnFailure`. */
+  readonly failures?: readonly Result[];
+  readonly [key: string]: unknown;
+}
+
+/** How a run stands: what `await next()` resolves with. */
+export interface Outcome {
+  readonly status: Status;
+  readonly reason: string | undefined;
+  readonly metadata: Metadata;
+  readonly cause: unknown;
+}
+
+/** An error that came too late to change the outcome. */
+export interface HookError {
+  /** `'rollback'`, or the name of the callback. */
+  readonly hook: string;
+  readonly error: unknown;
+}
+
+/** The runs that one outermost call led to. */
+export interface Chain {
+  readonly id: string;
+  readonly correlationId: string | undefined;
+  /** How many runs have started. */
+  readonly size: number;
+  /** In starting order, the root first. A run appears once its outcome is final. */
+  readonly results: readonly Result[];
+}
+
+/** A result as plain, filtered data. */
+export interface ResultJSON {
+  task: string;
+  id: string;
+  index: number;
+  chainId: string;
+  correlationId?: string;
+  state: 'complete' | 'interrupted';
+  status: Status;
+  reason?: string;
+  source?: FailureSource;
+  metadata: Values;
+  cause?: unknown;
+  context: Values;
+  output: Values;
+  retries: number;
+  duration: number;
+  rolledBack: boolean;
+  abandoned: boolean;
+  hookErrors: { hook: string; error: unknown }[];
+  failureRole?: 'caused' | 'threw' | 'thrown';
+  causedFailure?: { task: string; id: string; index: number };
+  threwFailure?: { task: string; id: string; index: number };
+}
+
+interface CommonResult<Context, Output> {
+  /** The definition that ran. */
+  readonly task: AnyTask;
+  readonly id: string;
+  /** The run's place in its chain. */
+  readonly index: number;
+  readonly chain: Chain;
+  readonly metadata: Metadata;
+  /** The very value that was thrown, if one was. */
+  readonly cause: unknown;
+  /** How often the work was repeated. */
+  readonly retries: number;
+  /** Milliseconds from the start to the end of the last callback. */
+  readonly duration: number;
+  /** Whether the run was undone and no undo threw. */
+  readonly rolledBack: boolean;
+  /** Whether work was still running when the grace after a cancel ran out. */
+  readonly abandoned: boolean;
+  readonly hookErrors: readonly HookError[];
+  /** Calls `handler` if the result has that status or state, and returns the result. */
+  on<When extends Status | 'complete' | 'interrupted' | 'good' | 'bad'>(
+    when: When,
+    handler: (result: ResultWhen<Result<Context, Output>, When>) => unknown,
+  ): this;
+  /** Always safe to stringify. Keys that match the `filter` setting read `[FILTERED]`. */
+  toJSON(): ResultJSON;
+}
+
+type ResultWhen<Any, When> = Extract<
+  Any,
+  When extends 'good' ? { good: true } : When extends 'bad' ? { bad: true } : { status: When } | { state: When }
+>;
+
+interface NoFailure {
+  readonly failed: false;
+  readonly good: true;
+  readonly bad: false;
+  readonly source: undefined;
+  readonly causedFailure: undefined;
+  readonly threwFailure: undefined;
+  readonly failureRole: undefined;
+}
+
+interface Interrupted<Context, Output> {
+  readonly state: 'interrupted';
+  readonly success: false;
+  readonly reason: string;
+  readonly context: Partial<Context>;
+  /** The declared returns as they stood when the work ended. */
+  readonly output: Partial<Output>;
+}
+
+export interface SuccessResult<Context = Values, Output = Values> extends CommonResult<Context, Output>, NoFailure {
+  readonly status: 'success';
+  readonly state: 'complete';
+  readonly success: true;
+  readonly skipped: false;
+  readonly reason: string | undefined;
+  readonly context: Context;
+  /** The declared returns as they stood when the work ended. */
+  readonly output: Output;
+}
+
+export interface SkippedResult<Context = Values, Output = Values>
+  extends CommonResult<Context, Output>, Interrupted<Context, Output>, NoFailure {
+  readonly status: 'skipped';
+  readonly skipped: true;
+}
+
+export interface FailedResult<Context = Values, Output = Values>
+  extends CommonResult<Context, Output>, Interrupted<Context, Output> {
+  readonly status: 'failed';
+  readonly skipped: false;
+  readonly failed: true;
+  readonly good: false;
+  readonly bad: true;
+  readonly source: FailureSource;
+  /** The result where the failure began. */
+  readonly causedFailure: FailedResult;
+  /** The result that handed the failure to this one; itself, at the source. */
+  readonly threwFailure: FailedResult;
+  /** `'caused'` at the source, `'threw'` where it was received and passed on, `'thrown'` where it went no further. */
+  readonly failureRole: 'caused' | 'threw' | 'thrown';
+}
+
+/** How a run ended. Narrow it by `status`, or by `success`, `skipped` and `failed`. */
+export type Result<Context = Values, Output = Values> =
+  SuccessResult<Context, Output> | SkippedResult<Context, Output> | FailedResult<Context, Output>;
