@@ -1,17 +1,8 @@
-import { checker } from '../definition/checker.js';
-import type { Callbacks, MiddlewareList } from '../../types/hooks.js';
-import { shared } from '../../support/shared.js';
-import { toLayer, type Layer } from './layer.js';
-import { SETTING_NAMES, type Settings } from './settings.js';
-
-export interface Configuration {
-  settings?: Settings;
-  callbacks?: Callbacks;
-  middleware?: MiddlewareList;
-}
-
-/** `layers` is replaced, never changed, so a plan can tell by identity that it is out of date. */
-export const configuration = shared('configuration', (): { layers: readonly Layer[] } => ({ layers: [] }));
+import { checker } from '../model/definition/checker.js';
+import type { Callbacks, MiddlewareList } from '../types/hooks.js';
+import { shared } from '../support/shared.js';
+import { toLayer, type Layer } from '../model/config/layer.js';
+import { SETTING_NAMES, type Settings } from '../model/config/settings.js';
 
 /**
  * Adds to the global configuration. It applies to every run that starts afterwards, whenever its task was defined.
