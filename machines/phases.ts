@@ -1,6 +1,15 @@
 /** Turns a list of phases into states. From any phase, a run goes straight to the first later one whose guard passes. */
-import { all, has } from './vocabulary.js';
-import type { Action, CallbackName, EventName, Guard, GuardName, State, Transition } from './vocabulary.js';
+import {
+  all,
+  has,
+  type Action,
+  type CallbackName,
+  type EventName,
+  type Guard,
+  type GuardName,
+  type State,
+  type Transition,
+} from './vocabulary.js';
 
 export interface Phase {
   name: string;

@@ -1,7 +1,7 @@
 export { interpret } from './actors/execute.js';
 export { coerce } from './kit/coerce/coerce.js';
 export { present } from './kit/coerce/present.js';
-export { configure, resetConfiguration } from './model/config/configure.js';
+export { configure, resetConfiguration } from './define/configure.js';
 export { defineBase, defineTask, defineWorkflow } from './define/define.js';
 export { DefinitionError } from './model/faults/definition-error.js';
 export { FailFault, Fault, SkipFault } from './model/faults/fault.js';
@@ -11,11 +11,10 @@ export { timeout } from './kit/timeout.js';
 export { formatChain } from './kit/format-chain.js';
 export { backoff } from './kit/backoff.js';
 
-export type { Configuration } from './model/config/configure.js';
-export type { Settings } from './model/config/settings.js';
-export type { Description } from './model/definition/describe.js';
+export type { Configuration, Settings } from './types/settings.js';
+export type { Description } from './types/description.js';
 export type { AnyTask, Base, InputFrom, ResultFrom, Task, TaskActor, TaskMachine } from './types/task.js';
-export type { Locale } from './model/messages.js';
+export type { Locale } from './types/locale.js';
 export type { Logger } from './types/logger.js';
 export type { Chain, FailedResult, Outcome, Result, SkippedResult, Status, SuccessResult } from './types/result.js';
 export type { Callbacks, Middleware, Next } from './types/hooks.js';

@@ -17,7 +17,13 @@ import {
 } from '../runtime/workflow/breakpoints.js';
 import { hasStepsToUndo, releaseUndo, undoLastStep } from '../runtime/workflow/compensation.js';
 import { gatherResults, hasResultsToGather } from '../runtime/workflow/gather.js';
-import { beginSteps, checkCondition, leadsStraightToNextGroup, nextGroup, openGroup } from '../runtime/workflow/groups.js';
+import {
+  beginSteps,
+  checkCondition,
+  leadsStraightToNextGroup,
+  nextGroup,
+  openGroup,
+} from '../runtime/workflow/groups.js';
 import { closeItems } from '../runtime/workflow/items.js';
 import { releaseStep, spawnSteps } from '../runtime/workflow/spawn.js';
 

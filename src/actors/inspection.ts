@@ -1,11 +1,11 @@
 /** What XState inspectors are shown of a run. Nothing here listens to an actor system until a run in it has one. */
 import type { AnyActor, AnyActorRef, InspectionEvent } from 'xstate';
-import type { Inspector } from '../model/config/settings.js';
 import { report } from '../runtime/logging/report.js';
 import type { Execution } from '../runtime/run/execution.js';
 import { frameOf } from '../runtime/run/frame.js';
 import { shielded } from '../support/async.js';
 import type { Values } from '../support/objects.js';
+import type { Inspector } from '../types/settings.js';
 
 /** Marks an inspector that filters for itself, and so is spared the copies. */
 export const FILTERS_ITSELF: unique symbol = Symbol.for('taskchart.filtersItself');

@@ -10,8 +10,8 @@ import { runCallbackPhase } from '../runtime/run/callbacks.js';
 import type { Charts, Execution } from '../runtime/run/execution.js';
 import { executionOf } from '../runtime/run/frame.js';
 import { stop } from '../runtime/run/lifecycle.js';
-import type { Run } from '../types/run.js';
 import { shielded } from '../support/async.js';
+import type { Run } from '../types/run.js';
 import { actions, guards } from './implementations.js';
 
 interface Arguments {

@@ -1,17 +1,18 @@
 /** Turns a call's input and options into the state of a new run. */
 import { captureScope } from '#platform';
-import { CALL_WIDE, toSettings, type Settings } from '../model/config/settings.js';
+import { CALL_WIDE, toSettings } from '../model/config/settings.js';
 import { checker } from '../model/definition/checker.js';
-import type { AnyTask } from '../types/task.js';
-import { reasonFor } from '../support/report/reason.js';
 import { Execution } from '../runtime/run/execution.js';
 import { Family } from '../runtime/run/family.js';
 import { ambient, frameOf, type Frame } from '../runtime/run/frame.js';
 import { replacementFor } from '../runtime/run/instruments.js';
-import type { ExecuteOptions } from '../types/run.js';
-import { isRecord, type Values } from '../support/objects.js';
-import { show } from '../support/text.js';
 import { useOverlay } from '../runtime/workflow/overlay.js';
+import { isRecord, type Values } from '../support/objects.js';
+import { reasonFor } from '../support/report/reason.js';
+import { show } from '../support/text.js';
+import type { ExecuteOptions } from '../types/run.js';
+import type { Settings } from '../types/settings.js';
+import type { AnyTask } from '../types/task.js';
 import { charts } from './machines.js';
 
 const OPTIONS = ['signal', 'dryRun', 'inspect', 'correlationId', 'locale', 'clock', 'settings', 'parent'];

@@ -1,10 +1,10 @@
 import { checker } from '../model/definition/checker.js';
-import type { FailureSource, Outcome } from '../types/result.js';
 import type { Execution } from '../runtime/run/execution.js';
 import { executionOf } from '../runtime/run/frame.js';
-import type { Middleware } from '../types/hooks.js';
 import { endWith, keepHookError, outcomeOf } from '../runtime/run/outcome.js';
 import { shared } from '../support/shared.js';
+import type { Middleware } from '../types/hooks.js';
+import type { FailureSource, Outcome } from '../types/result.js';
 import { Circuit, type Health, type Limits } from './circuit.js';
 
 export interface CircuitOptions {

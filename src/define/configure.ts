@@ -1,8 +1,8 @@
+import { configuration } from '../model/config/global.js';
+import { toLayer } from '../model/config/layer.js';
+import { SETTING_NAMES } from '../model/config/settings.js';
 import { checker } from '../model/definition/checker.js';
-import type { Callbacks, MiddlewareList } from '../types/hooks.js';
-import { shared } from '../support/shared.js';
-import { toLayer, type Layer } from '../model/config/layer.js';
-import { SETTING_NAMES, type Settings } from '../model/config/settings.js';
+import type { Configuration } from '../types/settings.js';
 
 /**
  * Adds to the global configuration. It applies to every run that starts afterwards, whenever its task was defined.

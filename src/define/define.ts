@@ -1,8 +1,8 @@
 /** The border where the typed builders meet the untyped runtime. */
 import type { Heritage } from '../model/definition/blueprint.js';
+import type { Base } from '../types/task.js';
 import { define } from './definition.js';
 import { NO_HERITAGE, toBlueprint, toHeritage } from './options.js';
-import type { Base } from '../types/task.js';
 
 function baseOf(heritage: Heritage): Base {
   return Object.freeze({

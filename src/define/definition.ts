@@ -1,15 +1,16 @@
 /** The objects that `defineTask` and `defineWorkflow` give. Their public types are in `types.ts`. */
 import type { AnyStateMachine } from 'xstate';
 import { execute, executeOrThrow, standaloneMachine } from '../actors/execute.js';
-import type { Result } from '../types/result.js';
-import type { ExecuteOptions } from '../types/run.js';
-import { BLUEPRINT, INSPECT } from '../support/shared.js';
-import { toGroup, type Group } from '../model/definition/group.js';
 import { blueprintOf, type Blueprint } from '../model/definition/blueprint.js';
 import { checker } from '../model/definition/checker.js';
-import { describe, type Description } from '../model/definition/describe.js';
-import { toBlueprint } from './options.js';
+import { describe } from '../model/definition/describe.js';
+import { toGroup, type Group } from '../model/definition/group.js';
+import { BLUEPRINT, INSPECT } from '../support/shared.js';
+import type { Description } from '../types/description.js';
+import type { Result } from '../types/result.js';
+import type { ExecuteOptions } from '../types/run.js';
 import type { AnyTask } from '../types/task.js';
+import { toBlueprint } from './options.js';
 
 export class Definition {
   readonly name: string;

@@ -1,10 +1,10 @@
 /** Checks the options of a base, task or workflow, and lays them over what it inherits. */
 import { toLayer } from '../model/config/layer.js';
 import { SETTING_NAMES } from '../model/config/settings.js';
-import { toClause, withoutKeys, type Clause } from '../model/schema/contract.js';
-import { isRecord, type Values } from '../support/objects.js';
 import type { Blueprint, Heritage } from '../model/definition/blueprint.js';
 import { checker, type Checker } from '../model/definition/checker.js';
+import { toClause, withoutKeys, type Clause } from '../model/schema/contract.js';
+import { isRecord, type Values } from '../support/objects.js';
 import type { AnyTask } from '../types/task.js';
 
 export const NO_HERITAGE: Heritage = { layers: [], input: [], returns: [] };

@@ -1,6 +1,6 @@
 /** Definitions by name, which is all that storage knows of them. */
-import { groupsOf } from '../model/definition/blueprint.js';
 import { defineTask } from '../define/define.js';
+import { groupsOf } from '../model/definition/blueprint.js';
 import type { AnyTask } from '../types/task.js';
 
 export class Catalogue {

@@ -2,8 +2,8 @@
 import { nanoid } from '#platform';
 import { isDeepStrictEqual } from 'node:util';
 import { checker } from '../model/definition/checker.js';
-import type { AnyTask } from '../types/task.js';
 import { isRecord } from '../support/objects.js';
+import type { AnyTask } from '../types/task.js';
 import { Catalogue } from './catalogue.js';
 import { CANCEL_TOPIC, QUEUE, RESUME_TOPIC, WORKFLOW } from './engine/names.js';
 import { startOf, statusOf, type Store } from './engine/store.js';

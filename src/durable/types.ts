@@ -1,6 +1,6 @@
 /** The public types of `taskchart/durable`. */
-import type { AnyTask, InputFrom, ResultFrom } from '../types/task.js';
 import type { Result, Status } from '../types/result.js';
+import type { AnyTask, InputFrom, ResultFrom } from '../types/task.js';
 
 /** A run is set aside when it keeps crashing its worker, or when no worker can safely go on with it. */
 export type RunStatus = 'queued' | 'running' | Status | 'setAside';

@@ -1,4 +1,5 @@
 import { nanoid } from '#platform';
+import { engineLogger as logger } from './engine/log.js';
 import { checker } from '../model/definition/checker.js';
 import { LONGEST_DELAY } from '../support/async.js';
 import { shared } from '../support/shared.js';
@@ -8,7 +9,6 @@ import { adoptAll, Presence } from './engine/adoption.js';
 import { Closers } from './engine/closers.js';
 import { openDatabase } from './engine/database.js';
 import { EMBEDDED_PACKAGES, openEmbedded } from './engine/embedded.js';
-import { engineLogger as logger } from './engine/log.js';
 import { QUEUE, SUSPECTS_QUEUE, WORKFLOW } from './engine/names.js';
 import { loadPeers } from './engine/peers.js';
 import { repeat } from './engine/repeat.js';

@@ -1,7 +1,7 @@
 /** Definitions as Mermaid diagrams. */
 import { charts } from '../actors/machines.js';
 import { checker } from '../model/definition/checker.js';
-import type { Description, GroupDescription } from '../model/definition/describe.js';
+import type { Description, GroupDescription } from '../types/description.js';
 import type { AnyTask } from '../types/task.js';
 import { chartOf } from './chart.js';
 import type { ChartState } from './protocol.js';

@@ -1,8 +1,8 @@
 /** Users' data as the inspector keeps it: filtered, copied and cut to size. */
-import { sanitize } from '../support/report/sanitize.js';
-import { reasonFor } from '../support/report/reason.js';
 import type { Execution } from '../runtime/run/execution.js';
 import { isObject } from '../support/objects.js';
+import { reasonFor } from '../support/report/reason.js';
+import { sanitize } from '../support/report/sanitize.js';
 import type { Problem, TaskRecord } from './protocol.js';
 
 const MAX_VALUES = 100;

@@ -1,8 +1,8 @@
 /** A chain as a tree of text. */
-import { oneLine } from '../support/report/escape.js';
 import type { RunChain } from '../model/result/chain.js';
-import { reasonFor } from '../support/report/reason.js';
 import { expectResult, lineageOf } from '../model/result/result.js';
+import { oneLine } from '../support/report/escape.js';
+import { reasonFor } from '../support/report/reason.js';
 import type { HookError, Result } from '../types/result.js';
 
 const MARKS = { success: '✓', skipped: '↷', failed: '✗' };

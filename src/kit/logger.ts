@@ -1,9 +1,10 @@
 /** A small logger for applications that have none. */
+import { LOG_LEVELS } from '../model/config/settings.js';
 import { checker } from '../model/definition/checker.js';
 import type { Values } from '../support/objects.js';
 import { oneLine } from '../support/report/escape.js';
 import { sanitize } from '../support/report/sanitize.js';
-import { LOG_LEVELS, type Logger } from '../types/logger.js';
+import type { Logger } from '../types/logger.js';
 
 export interface LoggerOptions {
   /** Default: `'line'`. */

@@ -4,8 +4,8 @@ import { report } from '../runtime/logging/report.js';
 import { abortFrame, cancel, markAbandoned } from '../runtime/run/cancel.js';
 import type { Execution } from '../runtime/run/execution.js';
 import { executionOf, Frame, type Cancellation } from '../runtime/run/frame.js';
-import type { Middleware } from '../types/hooks.js';
 import { isHaltOf } from '../runtime/run/outcome.js';
+import type { Middleware } from '../types/hooks.js';
 
 export interface TimeoutOptions {
   /** Limit the whole run, or each attempt at the work. An attempt that times out can be retried. Default: `'run'`. */

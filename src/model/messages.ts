@@ -1,30 +1,6 @@
 import { zodLocales } from '#platform';
 import type * as z from 'zod';
-import type { RefusalName } from '../kit/coerce/refusal.js';
-
-/** The library's own messages. */
-export interface Messages {
-  /** The reason for bad input, missing returns and `run.errors`. */
-  invalid: string;
-  /** The reason of a skip or failure that gives none. */
-  unspecified: string;
-  /** Follows the key of an absent input. */
-  required: string;
-  /** Follows the key of an absent return. */
-  missingReturn: string;
-  cancelled: string;
-  timedOut(ms: number): string;
-  /** Follows the word `input` when the input is no object. */
-  notAnObject(received: string): string;
-  /** Why `coerce` or `present` refuses a value. Each follows the key. */
-  refusals: Partial<Record<RefusalName, string>>;
-}
-
-/**
- * The name of one of zod's locales (`'de'`, `'pt-BR'`), or such a locale with messages of your own.
- * @example { ...z.locales.de(), messages: { required: 'fehlt' } }
- */
-export type Locale = string | { localeError?: z.core.$ZodErrorMap; messages?: Partial<Messages> };
+import type { Locale, Messages } from '../types/locale.js';
 
 export interface Language extends Omit<Messages, 'required'> {
   /** Absent where zod's translated message is better than our English one. */

@@ -1,10 +1,10 @@
 /** What a span says about its run. */
 import { SpanStatusCode, type Attributes, type Span } from '@opentelemetry/api';
-import { sanitize } from '../support/report/sanitize.js';
-import { reasonFor } from '../support/report/reason.js';
 import type { Execution } from '../runtime/run/execution.js';
 import { isUndoHook } from '../runtime/run/outcome.js';
 import { isObject, type Values } from '../support/objects.js';
+import { reasonFor } from '../support/report/reason.js';
+import { sanitize } from '../support/report/sanitize.js';
 
 export const prefixed = (values: Values): Attributes =>
   Object.fromEntries(

@@ -1,10 +1,10 @@
 import { context, trace, type Span, type Tracer } from '@opentelemetry/api';
 import { checker } from '../model/definition/checker.js';
 import { report } from '../runtime/logging/report.js';
-import { reasonFor } from '../support/report/reason.js';
 import type { Execution } from '../runtime/run/execution.js';
 import { addInstrument } from '../runtime/run/instruments.js';
 import { shielded } from '../support/async.js';
+import { reasonFor } from '../support/report/reason.js';
 import { shared } from '../support/shared.js';
 import { describeRollback, describeRun, identityOf, prefixed } from './spans.js';
 

@@ -1,16 +1,16 @@
 /** Proving that a workflow's undos restore the world, wherever it fails. */
 import { execute } from '../actors/execute.js';
+import { derive } from '../define/definition.js';
+import { formatChain } from '../kit/format-chain.js';
 import { blueprintOf, groupsOf } from '../model/definition/blueprint.js';
 import { checker } from '../model/definition/checker.js';
-import { derive } from '../define/definition.js';
-import type { AnyTask, InputFrom } from '../types/task.js';
 import type { RunChain } from '../model/result/chain.js';
-import { formatChain } from '../kit/format-chain.js';
+import { isUndoHook } from '../runtime/run/outcome.js';
+import type { Awaitable } from '../support/async.js';
 import { reasonFor } from '../support/report/reason.js';
 import type { Result } from '../types/result.js';
-import { isUndoHook } from '../runtime/run/outcome.js';
 import type { Run } from '../types/run.js';
-import type { Awaitable } from '../support/async.js';
+import type { AnyTask, InputFrom } from '../types/task.js';
 import { withRule } from './rules.js';
 import { checkFailOptions, failing, type FailOptions } from './stand-ins.js';
 

@@ -1,11 +1,11 @@
 /** Matchers for `expect.extend`. */
 import type {} from 'vitest';
+import { formatChain } from '../kit/format-chain.js';
 import { isTask } from '../model/definition/blueprint.js';
 import { checker } from '../model/definition/checker.js';
-import type { AnyTask } from '../types/task.js';
-import { formatChain } from '../kit/format-chain.js';
 import { expectResult, lineageOf } from '../model/result/result.js';
 import type { Result, Status } from '../types/result.js';
+import type { AnyTask } from '../types/task.js';
 
 export interface ResultMatchers {
   toHaveStatus(status: Status): void;

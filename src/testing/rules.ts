@@ -1,9 +1,9 @@
 /** Definitions under which other definitions are swapped. Nothing is global, so there is nothing to restore. */
-import { ancestry } from '../model/definition/blueprint.js';
 import { derive } from '../define/definition.js';
-import type { AnyTask } from '../types/task.js';
+import { ancestry } from '../model/definition/blueprint.js';
 import type { Execution } from '../runtime/run/execution.js';
 import { addInstrument } from '../runtime/run/instruments.js';
+import type { AnyTask } from '../types/task.js';
 
 /** Where a task is about to run. */
 export interface Place {

@@ -1,11 +1,11 @@
 /** Replacing a task, and making one fail. */
-import { blueprintOf, isTask } from '../model/definition/blueprint.js';
-import { checker } from '../model/definition/checker.js';
 import { defineTask } from '../define/define.js';
 import { derive } from '../define/definition.js';
-import type { AnyTask } from '../types/task.js';
-import type { Run } from '../types/run.js';
+import { blueprintOf, isTask } from '../model/definition/blueprint.js';
+import { checker } from '../model/definition/checker.js';
 import type { Awaitable } from '../support/async.js';
+import type { Run } from '../types/run.js';
+import type { AnyTask } from '../types/task.js';
 import { withRule } from './rules.js';
 
 export interface FailOptions {

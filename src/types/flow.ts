@@ -1,7 +1,7 @@
 /** How the compiler follows data from step to step. */
-import type { AnyTask } from './task.js';
 import type { Values } from '../support/objects.js';
 import type { Both, Empty, IsOptional, Known, Merge } from '../support/shapes.js';
+import type { AnyTask } from './task.js';
 
 /** A workflow so far. With no input schema `parsed` is `undefined`, and `input` grows by what the steps need. */
 export interface Flow<Input = unknown, Parsed = unknown, Adds = unknown> {

@@ -1,8 +1,8 @@
 /** The types of callbacks and middleware. */
-import type { AnyTask } from './task.js';
-import type { FailedResult, Outcome, Result, SkippedResult, SuccessResult } from './result.js';
 import type { Values } from '../support/objects.js';
+import type { FailedResult, Outcome, Result, SkippedResult, SuccessResult } from './result.js';
 import type { Run, SettledRun } from './run.js';
+import type { AnyTask } from './task.js';
 
 /** A function, an object with a `call` method, or a class with one. A class is instantiated for each call. */
 export type Callable<Arguments extends unknown[]> =

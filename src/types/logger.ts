@@ -1,6 +1,4 @@
-export const LOG_LEVELS = ['debug', 'info', 'warn', 'error'] as const;
-
-export type LogLevel = (typeof LOG_LEVELS)[number];
+export type LogLevel = 'debug' | 'info' | 'warn' | 'error';
 
 /** What the `logger` setting takes. pino and the console fit as they are. */
 export type Logger = Record<LogLevel, (fields: Record<string, unknown>, message: string) => unknown>;

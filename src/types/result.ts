@@ -1,5 +1,5 @@
-import type { AnyTask } from './task.js';
 import type { Values } from '../support/objects.js';
+import type { AnyTask } from './task.js';
 
 export type Status = 'success' | 'skipped' | 'failed';
 

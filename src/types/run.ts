@@ -1,9 +1,9 @@
 import type { ActorOptions, AnyActorLogic } from 'xstate';
-import type { Inspector, Settings } from '../model/config/settings.js';
-import type { Locale } from '../model/messages.js';
+import type { Values } from '../support/objects.js';
+import type { Locale } from './locale.js';
 import type { RunLogger } from './logger.js';
 import type { Chain, Result } from './result.js';
-import type { Values } from '../support/objects.js';
+import type { Inspector, Settings } from './settings.js';
 
 /** Problems collected by key. Any that are left when the work ends fail the task as `Invalid`. */
 export interface Errors {

@@ -9,16 +9,16 @@ import type {
   MetaObject,
   StateSchema,
 } from 'xstate';
-import type { Settings } from '../model/config/settings.js';
-import type { Result, Status } from './result.js';
-import type { Callbacks, MiddlewareList, Undoing } from './hooks.js';
-import type { ExecuteOptions, Run } from './run.js';
-import type { InputOf, OutputOf, Schema } from './schema.js';
 import type { Awaitable } from '../support/async.js';
 import type { Values } from '../support/objects.js';
 import type { Both, Drop, Empty, Known, Merge } from '../support/shapes.js';
+import type { Description } from './description.js';
+import type { Callbacks, MiddlewareList, Undoing } from './hooks.js';
+import type { Result, Status } from './result.js';
+import type { ExecuteOptions, Run } from './run.js';
+import type { InputOf, OutputOf, Schema } from './schema.js';
+import type { Settings } from './settings.js';
 import type { Workflow } from './workflow.js';
-import type { Description } from '../model/definition/describe.js';
 
 /** Any task or workflow. */
 export interface AnyTask {

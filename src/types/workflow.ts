@@ -1,4 +1,12 @@
 /** The public types of workflows. */
+import type { Awaitable } from '../support/async.js';
+import type { Values } from '../support/objects.js';
+import type { Empty, Merge, Simplify } from '../support/shapes.js';
+import type { ContextOf, Flow, Follow, Followed, Maybe, Supply, Unless, VisibleContext } from './flow.js';
+import type { Conditions } from './hooks.js';
+import type { Result, Status } from './result.js';
+import type { Run } from './run.js';
+import type { Schema } from './schema.js';
 import type {
   AnyTask,
   Declarations,
@@ -10,14 +18,6 @@ import type {
   Runnable,
   WorkflowBody,
 } from './task.js';
-import type { Result, Status } from './result.js';
-import type { Conditions } from './hooks.js';
-import type { Run } from './run.js';
-import type { Schema } from './schema.js';
-import type { Awaitable } from '../support/async.js';
-import type { Values } from '../support/objects.js';
-import type { Empty, Merge, Simplify } from '../support/shapes.js';
-import type { ContextOf, Flow, Follow, Followed, Maybe, Supply, Unless, VisibleContext } from './flow.js';
 
 type RunAt<At extends Flow> = Run<[At['parsed']] extends [undefined] ? Empty : At['parsed'], VisibleContext<At>>;
 

@@ -1,8 +1,8 @@
 /** Trouble that belongs to no one run. It goes to the global logger, or else to standard error. */
 import type { DLogger } from '@dbos-inc/dbos-sdk';
-import { configuration } from '../../model/config/configure.js';
-import { oneLine } from '../../support/report/escape.js';
+import { configuration } from '../../model/config/global.js';
 import { shielded } from '../../support/async.js';
+import { oneLine } from '../../support/report/escape.js';
 
 export const messageOf = (error: unknown): string =>
   error instanceof Error ? error.message || String((error as NodeJS.ErrnoException).code) : String(error);

@@ -1,9 +1,9 @@
 /** One call of a user's function: a workflow's callback, condition or layer, or anything after an outcome. */
 import { captureScope } from '#platform';
 import type { Execution } from '../../runtime/run/execution.js';
-import type { Next } from '../../types/hooks.js';
 import { callIn, type Call } from '../../runtime/run/invoke.js';
 import type { Values } from '../../support/objects.js';
+import type { Next } from '../../types/hooks.js';
 import { decode, tryEncode } from '../stored/codec.js';
 import type { Encoded, Entry } from '../stored/format.js';
 import { shareAgain, sharedWith } from '../stored/sharing.js';

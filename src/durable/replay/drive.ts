@@ -2,11 +2,11 @@
 import { actorFor } from '../../actors/execute.js';
 import { watch } from '../../actors/machines.js';
 import { prepare } from '../../actors/prepare.js';
-import type { AnyTask } from '../../types/task.js';
-import type { AsyncScope } from '../../support/platform/types.js';
 import { asResult } from '../../model/result/result.js';
 import type { Execution } from '../../runtime/run/execution.js';
 import { Family } from '../../runtime/run/family.js';
+import type { AsyncScope } from '../../support/platform/types.js';
+import type { AnyTask } from '../../types/task.js';
 import type { Catalogue } from '../catalogue.js';
 import { decodeValues } from '../stored/codec.js';
 import { writeEnd } from '../stored/end.js';

@@ -3,9 +3,9 @@
  * between them, it is entered again, so that the steps still to come have its timer, span or async context.
  */
 import { captureScope } from '#platform';
-import type { Outcome } from '../../types/result.js';
 import { outcomeOf, record } from '../../runtime/run/outcome.js';
 import { putAll } from '../../support/objects.js';
+import type { Outcome } from '../../types/result.js';
 import type { Entry } from '../stored/format.js';
 import { encodeVerdict } from '../stored/reports.js';
 import { CallEffect } from './call-effect.js';

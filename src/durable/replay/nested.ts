@@ -1,9 +1,9 @@
 /** Tasks that user code executes. They are part of the function that called them, and are stored with its entry. */
 import { derive } from '../../define/definition.js';
 import type { RunResult } from '../../model/result/result.js';
-import type { Result } from '../../types/result.js';
 import { Execution } from '../../runtime/run/execution.js';
 import { stands } from '../../runtime/run/root-success.js';
+import type { Result } from '../../types/result.js';
 import type { Catalogue } from '../catalogue.js';
 import type { StoredResults } from '../stored/format.js';
 import { decodeResults, encodeResults, type ToStore } from '../stored/results.js';

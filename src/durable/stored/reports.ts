@@ -1,8 +1,8 @@
 /** Metadata, causes and hook errors. They tell what happened, so they are kept as plain data and never refused. */
-import { sanitize } from '../../support/report/sanitize.js';
 import { isResult, type Verdict } from '../../model/result/result.js';
-import type { HookError, Metadata, Result } from '../../types/result.js';
 import { isObject, putAll, type Values } from '../../support/objects.js';
+import { sanitize } from '../../support/report/sanitize.js';
+import type { HookError, Metadata, Result } from '../../types/result.js';
 import { decode, encode, type Fallback } from './codec.js';
 import type { Encoded, StoredHookError, StoredVerdict } from './format.js';
 

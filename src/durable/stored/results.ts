@@ -1,10 +1,10 @@
 /** Results that have ended, to and from storage. */
 import { planOf } from '../../model/config/plan.js';
-import type { AnyTask } from '../../types/task.js';
 import type { RunChain } from '../../model/result/chain.js';
 import { asResult, lineageOf, RunResult } from '../../model/result/result.js';
-import type { HookError, Result } from '../../types/result.js';
 import type { Values } from '../../support/objects.js';
+import type { HookError, Result } from '../../types/result.js';
+import type { AnyTask } from '../../types/task.js';
 import { decode, tryEncode } from './codec.js';
 import type { StoredResults } from './format.js';
 import { decodeHookError, decodeVerdict, encodeHookError, encodeVerdict, type FindResult } from './reports.js';

@@ -1,5 +1,7 @@
+import type { RefusalName } from '../../types/locale.js';
+
 /** Why a value is refused. Each message follows its key, and none repeats the value, which may be a secret. */
-export const REFUSALS = {
+export const REFUSALS: Record<RefusalName, string> = {
   blank: 'must not be blank',
   notNumber: 'must be a number',
   separators: 'is ambiguous: write the number without commas or spaces, and with a point only before decimals',
@@ -16,8 +18,6 @@ export const REFUSALS = {
   notObject: 'must be an object',
   badJson: 'is not valid JSON',
 };
-
-export type RefusalName = keyof typeof REFUSALS;
 
 /** What a reader gives in place of a value. */
 export class Refusal {

@@ -1,6 +1,6 @@
-import type { AnyFunction, Checker } from '../definition/checker.js';
 import { andThen } from '../../support/async.js';
 import { isObject, type Values } from '../../support/objects.js';
+import type { AnyFunction, Checker } from '../definition/checker.js';
 
 /** A callback or middleware, with its conditions folded in. */
 export interface Hook {

@@ -1,9 +1,10 @@
 /** One layer of configuration: the global one, a base's, or a task's. */
 import type { CallbackName } from '../../../machines/vocabulary.js';
-import type { Checker } from '../definition/checker.js';
 import { toList, type Values } from '../../support/objects.js';
+import type { Settings } from '../../types/settings.js';
+import type { Checker } from '../definition/checker.js';
 import { toHook, type Hook } from './callable.js';
-import { toSettings, type Settings } from './settings.js';
+import { toSettings } from './settings.js';
 
 export type HookName = CallbackName | 'middleware';
 

@@ -1,12 +1,12 @@
 /** What a definition is made of, once its options have been checked. */
-import type { Layer } from '../config/layer.js';
-import type { Filter } from '../../support/report/filter.js';
-import type { Run } from '../../types/run.js';
-import type { Clause } from '../schema/contract.js';
 import { isObject } from '../../support/objects.js';
+import type { Filter } from '../../support/report/filter.js';
 import { BLUEPRINT } from '../../support/shared.js';
-import type { Group } from './group.js';
+import type { Run } from '../../types/run.js';
 import type { AnyTask } from '../../types/task.js';
+import type { Layer } from '../config/layer.js';
+import type { Clause } from '../schema/contract.js';
+import type { Group } from './group.js';
 
 /** What bases, tasks and workflows inherit. */
 export interface Heritage {

@@ -1,9 +1,9 @@
-import { DefinitionError } from '../faults/definition-error.js';
 import { LONGEST_DELAY } from '../../support/async.js';
 import { isRecord, type Values } from '../../support/objects.js';
 import { show, unknownName } from '../../support/text.js';
-import { isTask } from './blueprint.js';
 import type { AnyTask } from '../../types/task.js';
+import { DefinitionError } from '../faults/definition-error.js';
+import { isTask } from './blueprint.js';
 
 export type AnyFunction = (...values: unknown[]) => unknown;
 

@@ -1,11 +1,11 @@
 /** One call of `.step`, `.parallel` or `.each`, checked. */
+import { toList, type Values } from '../../support/objects.js';
+import type { Status } from '../../types/result.js';
+import type { AnyTask } from '../../types/task.js';
 import { toCondition } from '../config/callable.js';
 import { toStatuses } from '../config/settings.js';
 import { isTask } from './blueprint.js';
 import type { AnyFunction, Checker } from './checker.js';
-import type { AnyTask } from '../../types/task.js';
-import type { Status } from '../../types/result.js';
-import { toList, type Values } from '../../support/objects.js';
 
 export interface Group {
   readonly kind: 'step' | 'parallel' | 'each';

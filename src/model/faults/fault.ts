@@ -1,10 +1,10 @@
-import { derivesFrom } from '../definition/blueprint.js';
-import { checker } from '../definition/checker.js';
-import type { AnyTask } from '../../types/task.js';
-import { originOf } from '../result/result.js';
-import type { Chain, Result } from '../../types/result.js';
 import { isObject, type Values } from '../../support/objects.js';
 import { FAULT } from '../../support/shared.js';
+import type { Chain, Result } from '../../types/result.js';
+import type { AnyTask } from '../../types/task.js';
+import { derivesFrom } from '../definition/blueprint.js';
+import { checker } from '../definition/checker.js';
+import { originOf } from '../result/result.js';
 
 /** A stand-in for a class, to use with `instanceof`. */
 export type FaultMatcher<Match> = abstract new (...never: never[]) => Match;

@@ -1,10 +1,10 @@
-import type { AnyTask } from '../../types/task.js';
-import { sanitize } from '../../support/report/sanitize.js';
 import { isObject, type Values } from '../../support/objects.js';
+import { sanitize } from '../../support/report/sanitize.js';
 import { INSPECT, LINEAGE } from '../../support/shared.js';
 import { show, unknownName } from '../../support/text.js';
-import type { RunChain } from './chain.js';
 import type { FailureSource, HookError, Metadata, Result, ResultJSON, Status } from '../../types/result.js';
+import type { AnyTask } from '../../types/task.js';
+import type { RunChain } from './chain.js';
 
 /** An outcome with what the runtime knows about it. */
 export interface Verdict {

@@ -1,9 +1,9 @@
 /** What a task takes and gives, added up over its layers. */
 import type * as z from 'zod';
-import type { Checker } from '../definition/checker.js';
 import { isObject, type Values } from '../../support/objects.js';
 import { show, unknownName } from '../../support/text.js';
 import type { Schema } from '../../types/schema.js';
+import type { Checker } from '../definition/checker.js';
 
 /** One layer's `input` or `returns`. */
 export interface Clause {

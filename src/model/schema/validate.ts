@@ -1,9 +1,9 @@
 import type * as z from 'zod';
-import type { Language } from '../messages.js';
 import { andThen, type Awaitable } from '../../support/async.js';
 import { isObject, own, type Values } from '../../support/objects.js';
-import { isSynchronous } from './synchronous.js';
 import type { Issue, Schema, Validation } from '../../types/schema.js';
+import type { Language } from '../messages.js';
+import { isSynchronous } from './synchronous.js';
 
 export const pathOf = ({ path = [] }: Issue): string[] => path.map((part) => String(isObject(part) ? part.key : part));
 

@@ -1,11 +1,12 @@
 /** How an entry reaches the `logger` setting: with the run's ids, filtered, and never at the run's cost. */
-import { reasonFor } from '../../support/report/reason.js';
-import type { Execution } from '../run/execution.js';
+import { LOG_LEVELS } from '../../model/config/settings.js';
 import { shielded } from '../../support/async.js';
 import { isObject, type Values } from '../../support/objects.js';
 import { oneLine } from '../../support/report/escape.js';
+import { reasonFor } from '../../support/report/reason.js';
 import { sanitize } from '../../support/report/sanitize.js';
-import { LOG_LEVELS, type LogLevel, type RunLogger } from '../../types/logger.js';
+import type { LogLevel, RunLogger } from '../../types/logger.js';
+import type { Execution } from '../run/execution.js';
 
 function printError(execution: Execution, message: string, error: unknown): void {
   const detail = error === undefined ? '' : `: ${reasonFor(error, execution.chain.isSecret)}`;

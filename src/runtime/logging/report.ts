@@ -1,8 +1,8 @@
 /** Everything that the library logs. */
-import { reasonFor } from '../../support/report/reason.js';
 import { referenceTo } from '../../model/result/result.js';
-import type { Execution } from '../run/execution.js';
 import { oneLine } from '../../support/report/escape.js';
+import { reasonFor } from '../../support/report/reason.js';
+import type { Execution } from '../run/execution.js';
 import { alert, backtraceOf, isLogged, log } from './log.js';
 
 const warned = new WeakSet<object>();

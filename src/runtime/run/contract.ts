@@ -1,9 +1,9 @@
 /** The phases that hold a run to its declared input and returns. */
 import type { Clause } from '../../model/schema/contract.js';
-import type { Issue, Validation } from '../../types/schema.js';
 import { pathOf, validate } from '../../model/schema/validate.js';
 import { andThen, type Awaitable } from '../../support/async.js';
 import { isRecord, own, pick, put, putAll, type Values } from '../../support/objects.js';
+import type { Issue, Validation } from '../../types/schema.js';
 import { layInput } from '../workflow/overlay.js';
 import { ErrorList } from './errors.js';
 import type { Execution } from './execution.js';

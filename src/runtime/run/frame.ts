@@ -1,8 +1,8 @@
 import { createAmbient } from '#platform';
 import { FRAME, shared } from '../../support/shared.js';
+import type { Run } from '../../types/run.js';
 import type { Execution } from './execution.js';
 import { RunHandle } from './handle.js';
-import type { Run } from '../../types/run.js';
 
 export interface Cancellation {
   readonly source: 'cancelled' | 'timeout';

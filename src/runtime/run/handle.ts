@@ -1,13 +1,13 @@
-import { runLogger } from '../logging/log.js';
+import type { Values } from '../../support/objects.js';
 import { sanitize } from '../../support/report/sanitize.js';
+import { FRAME, INSPECT } from '../../support/shared.js';
 import type { RunLogger } from '../../types/logger.js';
 import type { Chain, Result } from '../../types/result.js';
-import type { Values } from '../../support/objects.js';
-import { FRAME, INSPECT } from '../../support/shared.js';
+import type { Errors, Run } from '../../types/run.js';
+import { runLogger } from '../logging/log.js';
 import { ErrorList } from './errors.js';
 import type { Frame } from './frame.js';
 import { halt, propagate } from './outcome.js';
-import type { Errors, Run } from '../../types/run.js';
 
 /** The `run` that user code sees. Each part is made when it is asked for, and its functions can be destructured. */
 export class RunHandle implements Run {

@@ -1,7 +1,7 @@
 /** How the other entry points reach into runs without the core importing them. */
 import { captureScope } from '#platform';
-import type { AnyTask } from '../../types/task.js';
 import { shared } from '../../support/shared.js';
+import type { AnyTask } from '../../types/task.js';
 import type { Execution } from './execution.js';
 
 /** An instrument must not throw. */

@@ -1,12 +1,12 @@
 /** The one place from which user code is called. */
-import { report } from '../logging/report.js';
-import type { AsyncScope } from '../../support/platform/types.js';
 import { isThenable } from '../../support/async.js';
+import type { AsyncScope } from '../../support/platform/types.js';
+import type { Next } from '../../types/hooks.js';
+import type { Run } from '../../types/run.js';
+import { report } from '../logging/report.js';
 import type { Execution } from './execution.js';
 import { ambient, type Frame } from './frame.js';
-import type { Next } from '../../types/hooks.js';
 import { isHaltOf, recordThrown } from './outcome.js';
-import type { Run } from '../../types/run.js';
 
 /** `'halted'` also covers a call that was abandoned, or never made because the actor was stopped. */
 export type Ending = 'returned' | 'threw' | 'halted';

@@ -1,6 +1,6 @@
 /** The start of a run, the moment its outcome becomes final, and its end. */
-import { report } from '../logging/report.js';
 import { asResult, RunResult } from '../../model/result/result.js';
+import { report } from '../logging/report.js';
 import { writeBack } from '../workflow/overlay.js';
 import { abortFrame, cancel, cancellationOf, stopGrace } from './cancel.js';
 import type { Execution } from './execution.js';

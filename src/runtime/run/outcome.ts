@@ -1,11 +1,11 @@
 /** Everything that can change a run's outcome. */
 import { isFault } from '../../model/faults/fault.js';
-import { report } from '../logging/report.js';
-import { reasonFor } from '../../support/report/reason.js';
 import { expectResult, takeOver, type Verdict } from '../../model/result/result.js';
-import type { FailureSource, Outcome, Status } from '../../types/result.js';
 import { shielded } from '../../support/async.js';
 import { isObject, type Values } from '../../support/objects.js';
+import { reasonFor } from '../../support/report/reason.js';
+import type { FailureSource, Outcome, Status } from '../../types/result.js';
+import { report } from '../logging/report.js';
 import type { Execution } from './execution.js';
 import type { Frame } from './frame.js';
 

@@ -1,6 +1,6 @@
 /** Undoing one run. `workflow/compensation.ts` undoes a workflow's steps. */
-import { report } from '../logging/report.js';
 import { LINEAGE } from '../../support/shared.js';
+import { report } from '../logging/report.js';
 import { writeBack } from '../workflow/overlay.js';
 import type { Execution } from './execution.js';
 import { announceEnd, announceStart } from './instruments.js';

@@ -1,11 +1,11 @@
 /** A task's work and its retries. */
 import { checker } from '../../model/definition/checker.js';
-import { TimeoutError } from '../../model/faults/timeout-error.js';
 import { isFault } from '../../model/faults/fault.js';
-import { report } from '../logging/report.js';
+import { TimeoutError } from '../../model/faults/timeout-error.js';
 import { isResult } from '../../model/result/result.js';
 import { andThen } from '../../support/async.js';
 import { isRecord, putAll, type Values } from '../../support/objects.js';
+import { report } from '../logging/report.js';
 import { captureOutput } from './contract.js';
 import type { Execution } from './execution.js';
 import { instruments } from './instruments.js';

@@ -1,7 +1,10 @@
 /** Starting steps as child actors, and releasing them. */
 import { dismiss, spawn } from '../../actors/children.js';
-import type { AsyncScope } from '../../support/platform/types.js';
 import { asResult } from '../../model/result/result.js';
+import { andThen } from '../../support/async.js';
+import { isRecord, put, type Values } from '../../support/objects.js';
+import type { AsyncScope } from '../../support/platform/types.js';
+import { show } from '../../support/text.js';
 import type { Outcome } from '../../types/result.js';
 import { runCallbacks } from '../run/callbacks.js';
 import { restartGrace } from '../run/cancel.js';
@@ -10,9 +13,6 @@ import { replacementFor } from '../run/instruments.js';
 import { invoke } from '../run/invoke.js';
 import { runLayers } from '../run/layers.js';
 import { outcomeOf } from '../run/outcome.js';
-import { andThen } from '../../support/async.js';
-import { isRecord, put, type Values } from '../../support/objects.js';
-import { show } from '../../support/text.js';
 import { requestItem } from './items.js';
 import { useOverlay } from './overlay.js';
 import type { OpenGroup, Step } from './steps.js';

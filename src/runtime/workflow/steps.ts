@@ -1,7 +1,7 @@
 /** How far a workflow has come. */
+import type { Group } from '../../model/definition/group.js';
 import type { AnyTask } from '../../types/task.js';
 import type { Execution } from '../run/execution.js';
-import type { Group } from '../../model/definition/group.js';
 
 /** One task of a group, or one item of an `each`. */
 export interface Step {

@@ -1,5 +1,5 @@
-import { sanitize } from './sanitize.js';
 import { isObject } from '../objects.js';
+import { sanitize } from './sanitize.js';
 
 /** `[ErrorName] message`, for anything that can be thrown. */
 export function reasonFor(thrown: unknown, isSecret: (key: string) => boolean): string {
