@@ -1,0 +1,2 @@
+/** Where a worker or a connection keeps its `Operations`. The inspector and the durable entry do not import each other. */
+export const OPERATIONS: unique symbol = Symbol.for('taskchart.operations');
