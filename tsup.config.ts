@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { defineConfig } from 'tsup';
 
 const { exports } = JSON.parse(readFileSync('package.json', 'utf8')) as { exports: Record<string, unknown> };
@@ -11,7 +11,12 @@ const entries = Object.fromEntries(
 ) as Record<string, string>;
 
 export default defineConfig({
-  entry: { ...entries, 'platform-node': 'src/support/platform/node.ts', 'platform-browser': 'src/support/platform/browser.ts' },
+  entry: {
+    ...entries,
+    ...(existsSync('src/cli/index.ts') && { cli: 'src/cli/index.ts' }),
+    'platform-node': 'src/support/platform/node.ts',
+    'platform-browser': 'src/support/platform/browser.ts',
+  },
   format: ['esm', 'cjs'],
   target: 'es2022',
   // Without splitting, each CommonJS entry would get its own copy of every class.

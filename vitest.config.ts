@@ -1,8 +1,15 @@
 import { fileURLToPath } from 'node:url';
 import { transform } from 'esbuild';
-import { defineConfig } from 'vitest/config';
+import { defineConfig, type TestProjectInlineConfiguration as Project } from 'vitest/config';
+import { slowTests } from './scripts/slow-tests.mjs';
 
 const source = (path: string): string => fileURLToPath(new URL(`./src/${path}`, import.meta.url));
+
+const slow = slowTests();
+
+/** Projects run one after another, so that a heavy one cannot starve a test that has deadlines. */
+const inTurn = (...projects: Project['test'][]): Project[] =>
+  projects.map((test, index) => ({ extends: true, test: { ...test, sequence: { groupOrder: index + 1 } } }));
 
 export default defineConfig({
   plugins: [
@@ -23,8 +30,17 @@ export default defineConfig({
     ],
   },
   test: {
-    include: ['test/**/*.test.ts'],
     testTimeout: 30_000,
-    typecheck: { enabled: true, include: ['test/**/*.test-d.ts'], tsconfig: 'test/tsconfig.json' },
+    projects: inTurn(
+      { name: 'fast', include: ['test/**/*.test.ts'], exclude: slow, maxWorkers: '100%' },
+      {
+        name: 'types',
+        include: [],
+        typecheck: { enabled: true, include: ['test/**/*.test-d.ts'], tsconfig: 'test/tsconfig.json' },
+      },
+      // Each of these files starts several processes of its own.
+      { name: 'slow', include: slow, exclude: ['test/package/**'], maxWorkers: '50%', hookTimeout: 120_000 },
+      { name: 'package', include: ['test/package/*.test.ts'], maxWorkers: '100%' },
+    ),
   },
 });
