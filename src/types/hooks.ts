@@ -47,6 +47,8 @@ export interface Callbacks<Input = Values, Context = Values, Output = Values> {
   beforeExecution?: Slot<[run: Run<Input, Context>]>;
   /** Surrounds the work with all its retries. */
   aroundExecution?: Around<Run<Input, Context>>;
+  /** Surrounds each attempt at the work. */
+  aroundAttempt?: Around<Run<Input, Context>>;
   /** Runs if the task is still a success. */
   afterExecution?: Slot<[run: Run<Input, Context>]>;
   /** Before each step of a workflow. */

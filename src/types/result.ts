@@ -66,6 +66,7 @@ export interface ResultJSON {
   duration: number;
   rolledBack: boolean;
   abandoned: boolean;
+  outstanding: { task: string; id: string; index: number }[];
   hookErrors: { hook: string; error: unknown }[];
   failureRole?: 'caused' | 'threw' | 'thrown';
   causedFailure?: { task: string; id: string; index: number };
@@ -86,8 +87,13 @@ interface CommonResult<Context, Output> {
   readonly retries: number;
   /** Milliseconds from the start to the end of the last callback. */
   readonly duration: number;
-  /** Whether the run was undone and no undo threw. */
+  /** Whether the run was undone, and nothing of it is `outstanding`. */
   readonly rolledBack: boolean;
+  /**
+   * The results, of this run and of its steps at any depth, whose effect may still stand though it should have been
+   * undone: the undo failed for good, or the work was abandoned and has a rollback. `retryRollback` repeats them.
+   */
+  readonly outstanding: readonly Result[];
   /** Whether work was still running when the grace after a cancel ran out. */
   readonly abandoned: boolean;
   readonly hookErrors: readonly HookError[];
@@ -120,7 +126,7 @@ interface Interrupted<Context, Output> {
   readonly success: false;
   readonly reason: string;
   readonly context: Partial<Context>;
-  /** The declared returns as they stood when the work ended. */
+  /** The declared returns that this run wrote, as they stood when the work ended. */
   readonly output: Partial<Output>;
 }
 

@@ -133,7 +133,10 @@ export interface Hooks<Parsed, Context, Returns> {
 
 export interface Behaviour<Parsed, Context, Returns> extends Hooks<Parsed, Context, Returns> {
   description?: string;
-  /** Undoes the work. It runs at most once, and may find the work only partly done. */
+  /**
+   * Undoes the work, which it may find only partly done: `run.result.output` holds what this run wrote. It fails by
+   * throwing or by returning a failed result, and runs at most once unless `rollbackRetries` is set.
+   */
   rollback?: (run: Undoing<Parsed, Context, Returns>) => unknown;
 }
 
