@@ -59,6 +59,7 @@ export interface RunReport extends RunRow {
 }
 
 export interface RunQuery {
+  id?: string | undefined;
   status?: StoredStatus | undefined;
   task?: string | undefined;
   version?: string | undefined;
