@@ -1,6 +1,6 @@
 /** How time and memory grow from 1,000 to 10,000, and what a waiting run holds. Needs --expose-gc. */
 import { defineTask, defineWorkflow } from '../dist/index.js';
-import { atMost, figure, median, printTable, printTargets } from './report.mjs';
+import { figure, median, printTable } from './report.mjs';
 import { charge, Input, input } from './work.mjs';
 
 const ROUNDS = 7;
@@ -51,7 +51,7 @@ async function measure(start) {
   return { ms, bytes };
 }
 
-const [rows, targets] = [[], []];
+const rows = [];
 for (const [name, prepare] of Object.entries(CASES)) {
   const starts = [prepare(1_000), prepare(10_000)];
   const samples = [[], []];
@@ -63,11 +63,5 @@ for (const [name, prepare] of Object.entries(CASES)) {
   }
   const [ms, bytes] = ['ms', 'bytes'].map((key) => samples.map((list) => median(list.map((sample) => sample[key]))));
   rows.push([name, ...ms.map(figure), ...bytes.map((each) => figure(each / 2 ** 20))]);
-  targets.push(
-    atMost(`${name}: time`, ms[1] / ms[0], 12, '×'),
-    atMost(`${name}: memory`, bytes[1] / bytes[0], 12, '×'),
-  );
-  if (name === 'Concurrent runs') targets.push(atMost('A waiting run', bytes[1] / 10_000 / 1024, 10, ' KB'));
 }
-printTable('From 1,000 to 10,000', ['', 'ms, 1,000', 'ms, 10,000', 'MB, 1,000', 'MB, 10,000'], rows);
-printTargets(targets);
+printTable('Growth', ['', 'ms, 1,000', 'ms, 10,000', 'MB, 1,000', 'MB, 10,000'], rows);

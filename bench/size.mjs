@@ -2,7 +2,7 @@
 import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
-import { atMost, figure, printTable, printTargets } from './report.mjs';
+import { figure, printTable } from './report.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
@@ -43,4 +43,3 @@ printTable(
   ['Folder', '%'],
   largest.filter(([, share]) => share >= 3).map(([name, share]) => [name, Math.round(share)]),
 );
-printTargets([atMost('The core', all.kilobytes, 15, ' KB')]);

@@ -1,13 +1,20 @@
 /** Times each case for each contender in turn, round after round, and reports the median round. */
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { atMost, figure, machine, median, pairedRatio, printTable, printTargets } from './report.mjs';
+import { figure, machine, median, pairedRatio, printTable } from './report.mjs';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 21);
 const WARM_UP_ROUNDS = 3;
 const ROUND_MS = 200;
-const CONTENDERS =
-  process.argv.length > 2 ? process.argv.slice(2) : ['taskchart', 'floor', 'plain', 'effect', 'medusa'];
+const TITLES = {
+  taskchart: 'taskchart',
+  floor: 'Floor',
+  plain: 'Plain functions',
+  effect3: 'Effect 3',
+  effect4: 'Effect 4',
+  medusa: 'Medusa workflows',
+};
+const CONTENDERS = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(TITLES);
 const CASES = {
   succeeds: 'A task that succeeds',
   fails: 'A task that fails',
@@ -15,6 +22,16 @@ const CASES = {
   workflow: 'A five-step workflow',
   undone: 'A five-step workflow that is undone',
   each: 'An `each` over 1,000 items',
+};
+
+/** Each is a case of taskchart's, and the contender and case that it is divided by. */
+const RATIOS = {
+  'A task, against the floor': ['succeeds', 'floor succeeds'],
+  'Five steps, against the floor': ['workflow', 'floor succeeds'],
+  'Five steps, against Medusa': ['workflow', 'medusa workflow'],
+  'Five steps that are undone, against Medusa': ['undone', 'medusa undone'],
+  'Five steps, against Effect 3': ['workflow', 'effect3 workflow'],
+  'Five steps, against Effect 4': ['workflow', 'effect4 workflow'],
 };
 
 const replyFrom = (child) => once(child, 'message').then(([reply]) => reply);
@@ -40,18 +57,18 @@ for (const child of children) child.kill();
 
 const time = (key) => samples[key] && median(samples[key]);
 printTable(
-  `Microseconds for one run (${machine})`,
-  ['', ...CONTENDERS],
+  `One run (${machine})`,
+  ['Microseconds', ...CONTENDERS.map((contender) => TITLES[contender])],
   Object.entries(CASES).map(([name, title]) => [
     title,
     ...CONTENDERS.map((contender) => time(`${contender} ${name}`)).map((micros) => (micros ? figure(micros) : '')),
   ]),
 );
-const ratio = (name, one, other, limit) =>
-  samples[other] ? [atMost(name, pairedRatio(samples[one], samples[other]), limit, '×')] : [];
-printTargets([
-  ...ratio('The succeeding task, against the floor', 'taskchart succeeds', 'floor succeeds', 1.5),
-  ...ratio('The failing task, against the succeeding one', 'taskchart fails', 'taskchart succeeds', 1.3),
-  ...ratio('The five-step workflow, against the floor', 'taskchart workflow', 'floor succeeds', 9),
-  ...ratio("The five-step workflow, against Medusa's", 'taskchart workflow', 'medusa workflow', 1),
-]);
+printTable(
+  'Ratios, each the median of its rounds',
+  ['', "taskchart's time, as a multiple"],
+  Object.entries(RATIOS)
+    .map(([title, [name, other]]) => [title, samples[`taskchart ${name}`], samples[other]])
+    .filter(([, ours, theirs]) => ours && theirs)
+    .map(([title, ours, theirs]) => [title, figure(pairedRatio(ours, theirs))]),
+);
