@@ -1,13 +1,13 @@
 /** What each name in the charts stands for. */
 import type { ActionName, GuardName } from '../../machines/vocabulary.js';
-import { abandonWorkInFlight, abort } from '../runtime/run/cancel.js';
-import { checkReturns, hasReturnsToCheck, parseInput } from '../runtime/run/contract.js';
+import { abandonWorkInFlight, abort } from '../runtime/cancel/cancel.js';
+import { checkReturns, hasReturnsToCheck, parseInput } from '../runtime/contract/input.js';
 import type { Execution } from '../runtime/run/execution.js';
-import { enterLayers, leaveLayers } from '../runtime/run/layers.js';
+import { enterLayers, leaveLayers } from '../runtime/calls/layers.js';
 import { begin, finalizeOutcome, finish, release } from '../runtime/run/lifecycle.js';
-import { beginRollback, callRollback, endRollback, mustRollBack } from '../runtime/run/rollback.js';
-import { isRootSuccessDue, runRootSuccessCallbacks } from '../runtime/run/root-success.js';
-import { endWork, mayRetry, noteRetry, recordException, startWork } from '../runtime/run/work.js';
+import { beginRollback, callRollback, endRollback, mustRollBack } from '../runtime/undo/rollback.js';
+import { isRootSuccessDue, runRootSuccessCallbacks } from '../runtime/calls/root-success.js';
+import { endWork, mayRetry, noteRetry, recordException, startWork } from '../runtime/work/work.js';
 import {
   abortRunningSteps,
   holdBreakpoint,
@@ -15,16 +15,16 @@ import {
   propagateHeldBreakpoints,
   propagateStep,
 } from '../runtime/workflow/breakpoints.js';
-import { hasStepsToUndo, releaseUndo, undoLastStep } from '../runtime/workflow/compensation.js';
-import { gatherResults, hasResultsToGather } from '../runtime/workflow/gather.js';
+import { hasStepsToUndo, releaseUndo, undoLastStep } from '../runtime/undo/compensation.js';
+import { gatherResults, hasResultsToGather } from '../runtime/workflow/kinds/parallel.js';
 import {
   beginSteps,
   checkCondition,
   leadsStraightToNextGroup,
   nextGroup,
   openGroup,
-} from '../runtime/workflow/groups.js';
-import { closeItems } from '../runtime/workflow/items.js';
+} from '../runtime/workflow/advance.js';
+import { closeItems } from '../runtime/workflow/kinds/each.js';
 import { releaseStep, spawnSteps } from '../runtime/workflow/spawn.js';
 
 /** `child` is the id of the actor that has ended, when that is the event. */

@@ -2,7 +2,7 @@
 import type { AnyActor, AnyActorRef, InspectionEvent } from 'xstate';
 import { report } from '../runtime/logging/report.js';
 import type { Execution } from '../runtime/run/execution.js';
-import { frameOf } from '../runtime/run/frame.js';
+import { frameOf } from '../runtime/calls/frame.js';
 import { shielded } from '../support/async.js';
 import type { Values } from '../support/objects.js';
 import type { Inspector } from '../types/settings.js';

@@ -1,7 +1,7 @@
 import { checker } from '../model/definition/checker.js';
 import type { Execution } from '../runtime/run/execution.js';
-import { executionOf } from '../runtime/run/frame.js';
-import { endWith, keepHookError, outcomeOf } from '../runtime/run/outcome.js';
+import { executionOf } from '../runtime/calls/frame.js';
+import { endWith, keepHookError, outcomeOf } from '../runtime/outcome/halts.js';
 import { shared } from '../support/shared.js';
 import type { Middleware } from '../types/hooks.js';
 import type { FailureSource, Outcome } from '../types/result.js';

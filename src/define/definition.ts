@@ -4,7 +4,7 @@ import { execute, executeOrThrow, standaloneMachine } from '../actors/execute.js
 import { blueprintOf, type Blueprint } from '../model/definition/blueprint.js';
 import { checker } from '../model/definition/checker.js';
 import { describe } from '../model/definition/describe.js';
-import { toGroup, type Group } from '../model/definition/group.js';
+import { toGroup, type Group } from '../model/groups/group.js';
 import { BLUEPRINT, INSPECT } from '../support/shared.js';
 import type { Description } from '../types/description.js';
 import type { Result } from '../types/result.js';

@@ -1,9 +1,9 @@
 /** Turns XState's inspection events into history. It only writes to memory, so no browser can hold a run up. */
 import type { AnyActor, AnyMachineSnapshot, InspectionEvent, StateValue } from 'xstate';
 import { executionBehind, FILTERS_ITSELF } from '../actors/inspection.js';
-import type { Group } from '../model/definition/group.js';
+import type { Group } from '../model/groups/group.js';
 import type { Execution } from '../runtime/run/execution.js';
-import { canUndo } from '../runtime/run/rollback.js';
+import { canUndo } from '../runtime/undo/rollback.js';
 import { eventName } from './chart.js';
 import type { History, KeptRun } from './history.js';
 import type { ChartName, TaskRecord } from './protocol.js';

@@ -1,10 +1,10 @@
 import { checker } from '../model/definition/checker.js';
 import { TimeoutError } from '../model/faults/timeout-error.js';
 import { report } from '../runtime/logging/report.js';
-import { abortFrame, cancel, markAbandoned } from '../runtime/run/cancel.js';
+import { abortFrame, cancel, markAbandoned } from '../runtime/cancel/cancel.js';
 import type { Execution } from '../runtime/run/execution.js';
-import { executionOf, Frame, type Cancellation } from '../runtime/run/frame.js';
-import { isHaltOf } from '../runtime/run/outcome.js';
+import { executionOf, Frame, type Cancellation } from '../runtime/calls/frame.js';
+import { isHaltOf } from '../runtime/outcome/halts.js';
 import type { Middleware } from '../types/hooks.js';
 
 export interface TimeoutOptions {

@@ -1,7 +1,7 @@
 /** What a span says about its run. */
 import { SpanStatusCode, type Attributes, type Span } from '@opentelemetry/api';
 import type { Execution } from '../runtime/run/execution.js';
-import { isUndoHook } from '../runtime/run/outcome.js';
+import { isUndoHook } from '../runtime/outcome/halts.js';
 import { isObject, type Values } from '../support/objects.js';
 import { reasonFor } from '../support/report/reason.js';
 import { sanitize } from '../support/report/sanitize.js';

@@ -1,7 +1,7 @@
 /** One call of a user's function: a workflow's callback, condition or layer, or anything after an outcome. */
 import { captureScope } from '#platform';
 import type { Execution } from '../../runtime/run/execution.js';
-import { callIn, type Call } from '../../runtime/run/invoke.js';
+import { callIn, type Call } from '../../runtime/calls/invoke.js';
 import type { Values } from '../../support/objects.js';
 import type { Next } from '../../types/hooks.js';
 import { decode, tryEncode } from '../stored/codec.js';

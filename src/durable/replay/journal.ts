@@ -1,11 +1,11 @@
 /** The journal of one durable run: it gives each run and call a key, and turns it into an effect. */
 import { TimeoutError } from '../../model/faults/timeout-error.js';
-import { cancel, cancellationOf, restartGrace } from '../../runtime/run/cancel.js';
+import { cancel, cancellationOf, restartGrace } from '../../runtime/cancel/cancel.js';
 import type { Execution } from '../../runtime/run/execution.js';
-import type { Cancellation } from '../../runtime/run/frame.js';
-import type { Call } from '../../runtime/run/invoke.js';
-import type { Interruption, Journal } from '../../runtime/run/journal.js';
-import { record, recordHalt } from '../../runtime/run/outcome.js';
+import type { Cancellation } from '../../runtime/calls/frame.js';
+import type { Call } from '../../runtime/calls/invoke.js';
+import type { Interruption, Journal } from '../../runtime/run/driver.js';
+import { record, recordHalt } from '../../runtime/outcome/halts.js';
 import type { Catalogue } from '../catalogue.js';
 import type { Entry } from '../stored/format.js';
 import { decodeVerdict, encodeVerdict } from '../stored/reports.js';

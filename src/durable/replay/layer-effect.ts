@@ -3,7 +3,7 @@
  * between them, it is entered again, so that the steps still to come have its timer, span or async context.
  */
 import { captureScope } from '#platform';
-import { outcomeOf, record } from '../../runtime/run/outcome.js';
+import { outcomeOf, record } from '../../runtime/outcome/halts.js';
 import { putAll } from '../../support/objects.js';
 import type { Outcome } from '../../types/result.js';
 import type { Entry } from '../stored/format.js';

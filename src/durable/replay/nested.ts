@@ -2,7 +2,7 @@
 import { derive } from '../../define/definition.js';
 import type { RunResult } from '../../model/result/result.js';
 import { Execution } from '../../runtime/run/execution.js';
-import { stands } from '../../runtime/run/root-success.js';
+import { stands } from '../../runtime/calls/root-success.js';
 import type { Result } from '../../types/result.js';
 import type { Catalogue } from '../catalogue.js';
 import type { StoredResults } from '../stored/format.js';

@@ -1,10 +1,10 @@
 /** A task up to its outcome is one effect: a transaction that its middleware opens either commits or is repeated whole. */
-import { cancel, markAbandoned } from '../../runtime/run/cancel.js';
-import { readInput } from '../../runtime/run/contract.js';
+import { cancel, markAbandoned } from '../../runtime/cancel/cancel.js';
+import { readInput } from '../../runtime/contract/input.js';
 import type { Execution } from '../../runtime/run/execution.js';
-import type { Cancellation } from '../../runtime/run/frame.js';
-import { keepHookError } from '../../runtime/run/outcome.js';
-import { hasRollback } from '../../runtime/run/rollback.js';
+import type { Cancellation } from '../../runtime/calls/frame.js';
+import { keepHookError } from '../../runtime/outcome/halts.js';
+import { hasRollback } from '../../runtime/undo/rollback.js';
 import type { Values } from '../../support/objects.js';
 import { decodeValues, encodeValues } from '../stored/codec.js';
 import type { Entry } from '../stored/format.js';

@@ -2,7 +2,7 @@
 import { faultOf, isFault } from '../../model/faults/fault.js';
 import { RunChain } from '../../model/result/chain.js';
 import type { Execution } from '../../runtime/run/execution.js';
-import { Halt, isHaltOf } from '../../runtime/run/outcome.js';
+import { Halt, isHaltOf } from '../../runtime/outcome/halts.js';
 import type { StoredThrow } from '../stored/format.js';
 import { decodeReport, encodeReport, type FindResult } from '../stored/reports.js';
 import { decodeResults, encodeResults } from '../stored/results.js';

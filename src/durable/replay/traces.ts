@@ -1,7 +1,7 @@
 /** What user code leaves behind in its run, to and from an entry. */
-import { errorsOf } from '../../runtime/run/contract.js';
+import { errorsOf } from '../../runtime/contract/input.js';
 import type { Execution } from '../../runtime/run/execution.js';
-import { recordThrown } from '../../runtime/run/outcome.js';
+import { recordThrown } from '../../runtime/outcome/halts.js';
 import { decodeValues, encodeValues } from '../stored/codec.js';
 import type { Traces } from '../stored/format.js';
 import { applyPatch, baselineOf, patchBetween } from '../stored/patch.js';

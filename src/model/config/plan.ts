@@ -1,7 +1,7 @@
 import type { Filter } from '../../support/report/filter.js';
 import type { AnyTask } from '../../types/task.js';
 import { blueprintOf, groupsOf, type Blueprint } from '../definition/blueprint.js';
-import type { Group } from '../definition/group.js';
+import type { Group } from '../groups/group.js';
 import type { Hook } from './callable.js';
 import { configuration } from './global.js';
 import { CALLBACK_NAMES, type HookName, type Layer } from './layer.js';

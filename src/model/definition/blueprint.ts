@@ -6,7 +6,7 @@ import type { Run } from '../../types/run.js';
 import type { AnyTask } from '../../types/task.js';
 import type { Layer } from '../config/layer.js';
 import type { Clause } from '../schema/contract.js';
-import type { Group } from './group.js';
+import type { Group } from '../groups/group.js';
 
 /** What bases, tasks and workflows inherit. */
 export interface Heritage {

@@ -3,7 +3,7 @@ import type { Description, GroupDescription } from '../../types/description.js';
 import type { AnyTask } from '../../types/task.js';
 import { planOf } from '../config/plan.js';
 import type { Clause } from '../schema/contract.js';
-import type { Group } from './group.js';
+import type { Group } from '../groups/group.js';
 
 type Converter = { jsonSchema?: { input(options: object): Values } };
 

@@ -1,7 +1,7 @@
 import type { GroupOutline, Outline } from '../../types/outline.js';
 import type { AnyTask } from '../../types/task.js';
 import { blueprintOf, groupsOf } from './blueprint.js';
-import type { Group } from './group.js';
+import type { Group } from '../groups/group.js';
 
 const known = new WeakMap<AnyTask, Outline>();
 

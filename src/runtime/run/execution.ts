@@ -13,13 +13,13 @@ import type { HookError, Result } from '../../types/result.js';
 import type { Clock } from '../../types/run.js';
 import type { Inspector, Settings } from '../../types/settings.js';
 import type { AnyTask } from '../../types/task.js';
-import type { Overlay } from '../workflow/overlay.js';
+import type { Overlay } from '../contract/overlay.js';
 import type { Steps } from '../workflow/steps.js';
-import type { ErrorList } from './errors.js';
+import type { ErrorList } from '../contract/error-list.js';
 import type { Family } from './family.js';
-import { Frame } from './frame.js';
-import type { Call } from './invoke.js';
-import type { Inside } from './layers.js';
+import { Frame } from '../calls/frame.js';
+import type { Call } from '../calls/invoke.js';
+import type { Inside } from '../calls/layers.js';
 
 export type Charts = Readonly<Record<'task' | 'workflow' | 'rollback', AnyStateMachine>>;
 

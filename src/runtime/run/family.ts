@@ -1,6 +1,6 @@
 import { RunChain } from '../../model/result/chain.js';
 import type { Execution } from './execution.js';
-import type { Journal } from './journal.js';
+import type { Journal } from './driver.js';
 
 /** What the runs of one chain share while it lasts. Results refer to the chain alone, so this is released with them. */
 export class Family {

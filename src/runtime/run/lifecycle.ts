@@ -1,14 +1,14 @@
 /** The start of a run, the moment its outcome becomes final, and its end. */
 import { asResult, RunResult } from '../../model/result/result.js';
 import { report } from '../logging/report.js';
-import { writeBack } from '../workflow/overlay.js';
-import { abortFrame, cancel, cancellationOf, stopGrace } from './cancel.js';
+import { writeBack } from '../contract/overlay.js';
+import { abortFrame, cancel, cancellationOf, stopGrace } from '../cancel/cancel.js';
 import type { Execution } from './execution.js';
-import { Frame } from './frame.js';
+import { Frame } from '../calls/frame.js';
 import { announceEnd, announceStart } from './instruments.js';
-import { leaveLayers } from './layers.js';
-import { fail } from './outcome.js';
-import { listenForAbort } from './signal.js';
+import { leaveLayers } from '../calls/layers.js';
+import { fail } from '../outcome/halts.js';
+import { listenForAbort } from '../cancel/signal.js';
 
 export function begin(execution: Execution): void {
   const { parent, family, settings, task } = execution;

@@ -2,9 +2,9 @@
 import { asResult, takeOver } from '../../model/result/result.js';
 import type { Values } from '../../support/objects.js';
 import type { Result } from '../../types/result.js';
-import { cancel, cancellationOf } from '../run/cancel.js';
+import { cancel, cancellationOf } from '../cancel/cancel.js';
 import type { Execution } from '../run/execution.js';
-import { record } from '../run/outcome.js';
+import { record } from '../outcome/halts.js';
 import type { Step } from './steps.js';
 
 const stepOf = (workflow: Execution, id: string): Step => workflow.steps!.open.running.get(id)!;

@@ -1,20 +1,20 @@
 /** Starting steps as child actors, and releasing them. */
-import { dismiss, spawn } from '../../actors/children.js';
+import { dismiss, spawn } from '../../actors/run-actor.js';
 import { asResult } from '../../model/result/result.js';
 import { andThen } from '../../support/async.js';
 import { isRecord, put, type Values } from '../../support/objects.js';
 import type { AsyncScope } from '../../support/platform/types.js';
 import { show } from '../../support/text.js';
 import type { Outcome } from '../../types/result.js';
-import { runCallbacks } from '../run/callbacks.js';
-import { restartGrace } from '../run/cancel.js';
+import { runCallbacks } from '../calls/callbacks.js';
+import { restartGrace } from '../cancel/cancel.js';
 import { Execution } from '../run/execution.js';
 import { replacementFor } from '../run/instruments.js';
-import { invoke } from '../run/invoke.js';
-import { runLayers } from '../run/layers.js';
-import { outcomeOf } from '../run/outcome.js';
-import { requestItem } from './items.js';
-import { useOverlay } from './overlay.js';
+import { invoke } from '../calls/invoke.js';
+import { runLayers } from '../calls/layers.js';
+import { outcomeOf } from '../outcome/halts.js';
+import { requestItem } from './kinds/each.js';
+import { useOverlay } from '../contract/overlay.js';
 import type { OpenGroup, Step } from './steps.js';
 
 const NOT_STARTED: Outcome = { status: 'skipped', reason: 'Not started', metadata: {}, cause: undefined };

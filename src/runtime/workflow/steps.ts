@@ -1,5 +1,5 @@
 /** How far a workflow has come. */
-import type { Group } from '../../model/definition/group.js';
+import type { Group } from '../../model/groups/group.js';
 import type { AnyTask } from '../../types/task.js';
 import type { Execution } from '../run/execution.js';
 

@@ -1,8 +1,8 @@
 /** What a durable engine supplies beneath the charts. A chain without a journal never meets any of this. */
 import type { Verdict } from '../../model/result/result.js';
 import type { Execution } from './execution.js';
-import type { Cancellation } from './frame.js';
-import type { Call } from './invoke.js';
+import type { Cancellation } from '../calls/frame.js';
+import type { Call } from '../calls/invoke.js';
 
 /** Something that can reach a workflow at any moment, and so needs a fixed place in the order of events. */
 export type Interruption = { halt: Verdict } | { cancel: Cancellation } | { graceExpired: true };

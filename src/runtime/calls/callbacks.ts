@@ -1,7 +1,7 @@
 import type { CallbackName } from '../../../machines/vocabulary.js';
-import type { Execution } from './execution.js';
+import type { Execution } from '../run/execution.js';
 import { invoke } from './invoke.js';
-import { failOnErrors } from './outcome.js';
+import { failOnErrors } from '../outcome/halts.js';
 
 /** Runs a slot's callbacks in order. Before the outcome is final, one that ends the run also ends the list. */
 export function runCallbacks(execution: Execution, hook: CallbackName, done: () => void, subject?: unknown): void {

@@ -1,7 +1,7 @@
 import { createAmbient } from '#platform';
 import { FRAME, shared } from '../../support/shared.js';
 import type { Run } from '../../types/run.js';
-import type { Execution } from './execution.js';
+import type { Execution } from '../run/execution.js';
 import { RunHandle } from './handle.js';
 
 export interface Cancellation {

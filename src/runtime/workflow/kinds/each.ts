@@ -1,10 +1,10 @@
 /** The items of an `each`. They are read one at a time, as places come free, so a cursor or a stream works. */
-import { andThen, type Awaitable } from '../../support/async.js';
-import { show } from '../../support/text.js';
-import type { Run } from '../../types/run.js';
-import type { Execution } from '../run/execution.js';
-import { invoke } from '../run/invoke.js';
-import type { OpenGroup } from './steps.js';
+import { andThen, type Awaitable } from '../../../support/async.js';
+import { show } from '../../../support/text.js';
+import type { Run } from '../../../types/run.js';
+import type { Execution } from '../../run/execution.js';
+import { invoke } from '../../calls/invoke.js';
+import type { OpenGroup } from '../steps.js';
 
 function iteratorOf(items: unknown, name: string): NonNullable<OpenGroup['iterator']> {
   // An array is copied, so a step that adds to it or takes from it does not change which items run.

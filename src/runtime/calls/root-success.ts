@@ -1,6 +1,6 @@
 /** `onRootSuccess`: callbacks that wait for the whole chain to succeed. */
 import { runCallbacks } from './callbacks.js';
-import type { Execution } from './execution.js';
+import type { Execution } from '../run/execution.js';
 
 /** Due at the root, and at a run that outlasted it. */
 export function isRootSuccessDue(execution: Execution): boolean {

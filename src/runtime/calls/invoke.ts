@@ -4,9 +4,9 @@ import type { AsyncScope } from '../../support/platform/types.js';
 import type { Next } from '../../types/hooks.js';
 import type { Run } from '../../types/run.js';
 import { report } from '../logging/report.js';
-import type { Execution } from './execution.js';
+import type { Execution } from '../run/execution.js';
 import { ambient, type Frame } from './frame.js';
-import { isHaltOf, recordThrown } from './outcome.js';
+import { isHaltOf, recordThrown } from '../outcome/halts.js';
 
 /** `'halted'` also covers a call that was abandoned, or never made because the actor was stopped. */
 export type Ending = 'returned' | 'threw' | 'halted';

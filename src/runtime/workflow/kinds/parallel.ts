@@ -1,10 +1,10 @@
 /** Bringing the results of branches and items back into the workflow's context. */
-import type { Group } from '../../model/definition/group.js';
-import { asResult } from '../../model/result/result.js';
-import { andThen, type Awaitable } from '../../support/async.js';
-import { isObject, isPlain, isRecord, own, put, putAll, type Values } from '../../support/objects.js';
-import type { Execution } from '../run/execution.js';
-import { invoke } from '../run/invoke.js';
+import type { Group } from '../../../model/groups/group.js';
+import { asResult } from '../../../model/result/result.js';
+import { andThen, type Awaitable } from '../../../support/async.js';
+import { isObject, isPlain, isRecord, own, put, putAll, type Values } from '../../../support/objects.js';
+import type { Execution } from '../../run/execution.js';
+import { invoke } from '../../calls/invoke.js';
 
 function partsOf(value: object): unknown[] | undefined {
   if (isPlain(value)) return Object.entries(value);

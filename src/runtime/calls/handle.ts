@@ -5,9 +5,9 @@ import type { RunLogger } from '../../types/logger.js';
 import type { Chain, Result } from '../../types/result.js';
 import type { Errors, Run } from '../../types/run.js';
 import { runLogger } from '../logging/log.js';
-import { ErrorList } from './errors.js';
+import { ErrorList } from '../contract/error-list.js';
 import type { Frame } from './frame.js';
-import { halt, propagate } from './outcome.js';
+import { halt, propagate } from '../outcome/halts.js';
 
 /** The `run` that user code sees. Each part is made when it is asked for, and its functions can be destructured. */
 export class RunHandle implements Run {

@@ -6,8 +6,8 @@ import { isObject, type Values } from '../../support/objects.js';
 import { reasonFor } from '../../support/report/reason.js';
 import type { FailureSource, Outcome, Status } from '../../types/result.js';
 import { report } from '../logging/report.js';
-import type { Execution } from './execution.js';
-import type { Frame } from './frame.js';
+import type { Execution } from '../run/execution.js';
+import type { Frame } from '../calls/frame.js';
 
 const SEVERITY: Record<Status, number> = { success: 0, skipped: 1, failed: 2 };
 

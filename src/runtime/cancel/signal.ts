@@ -1,5 +1,5 @@
 import { cancel, cancellationOf } from './cancel.js';
-import type { Execution } from './execution.js';
+import type { Execution } from '../run/execution.js';
 
 /** One listener serves every run on a signal, since Node warns of a leak from the eleventh on. */
 const watches = new WeakMap<AbortSignal, { listeners: Set<() => void>; notify: () => void }>();

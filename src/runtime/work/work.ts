@@ -6,11 +6,11 @@ import { isResult } from '../../model/result/result.js';
 import { andThen } from '../../support/async.js';
 import { isRecord, putAll, type Values } from '../../support/objects.js';
 import { report } from '../logging/report.js';
-import { captureOutput } from './contract.js';
-import type { Execution } from './execution.js';
-import { instruments } from './instruments.js';
-import { callIn, invoke } from './invoke.js';
-import { fail, failOnErrors, keepHookError, recordThrown } from './outcome.js';
+import { captureOutput } from '../contract/input.js';
+import type { Execution } from '../run/execution.js';
+import { instruments } from '../run/instruments.js';
+import { callIn, invoke } from '../calls/invoke.js';
+import { fail, failOnErrors, keepHookError, recordThrown } from '../outcome/halts.js';
 
 export function endWork(execution: Execution, returned?: Values): void {
   captureOutput(execution, returned);

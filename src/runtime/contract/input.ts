@@ -4,11 +4,11 @@ import { pathOf, validate } from '../../model/schema/validate.js';
 import { andThen, type Awaitable } from '../../support/async.js';
 import { isRecord, own, pick, put, putAll, type Values } from '../../support/objects.js';
 import type { Issue, Validation } from '../../types/schema.js';
-import { layInput } from '../workflow/overlay.js';
-import { ErrorList } from './errors.js';
-import type { Execution } from './execution.js';
-import { invoke } from './invoke.js';
-import { failOnErrors } from './outcome.js';
+import { layInput } from './overlay.js';
+import { ErrorList } from './error-list.js';
+import type { Execution } from '../run/execution.js';
+import { invoke } from '../calls/invoke.js';
+import { failOnErrors } from '../outcome/halts.js';
 
 export const errorsOf = (execution: Execution): ErrorList => (execution.errors ??= new ErrorList());
 

@@ -1,7 +1,7 @@
 /** Undoing a workflow's steps, last first. */
-import { dismiss, spawn } from '../../actors/children.js';
+import { dismiss, spawn } from '../../actors/run-actor.js';
 import type { Execution } from '../run/execution.js';
-import { hasRollback } from '../run/rollback.js';
+import { hasRollback } from './rollback.js';
 
 /**
  * A step that succeeded is undone. So are the steps of a nested workflow that was skipped, or that failed without

@@ -2,9 +2,9 @@
 import { captureScope } from '#platform';
 import type { AsyncScope } from '../../support/platform/types.js';
 import type { Outcome } from '../../types/result.js';
-import type { Execution } from './execution.js';
+import type { Execution } from '../run/execution.js';
 import { invoke } from './invoke.js';
-import { fail, failOnErrors, keepHookError, outcomeOf } from './outcome.js';
+import { fail, failOnErrors, keepHookError, outcomeOf } from '../outcome/halts.js';
 
 type Around = 'middleware' | 'aroundExecution' | 'aroundRollback';
 

@@ -4,8 +4,8 @@ import type { Status } from '../../types/result.js';
 import type { AnyTask } from '../../types/task.js';
 import { toCondition } from '../config/callable.js';
 import { toStatuses } from '../config/settings.js';
-import { isTask } from './blueprint.js';
-import type { AnyFunction, Checker } from './checker.js';
+import { isTask } from '../definition/blueprint.js';
+import type { AnyFunction, Checker } from '../definition/checker.js';
 
 export interface Group {
   readonly kind: 'step' | 'parallel' | 'each';

@@ -1,7 +1,7 @@
 /** A copy of a context with values laid over it, whose changes can be handed back. */
 import { own, put, putAll, type Values } from '../../support/objects.js';
 import type { Execution } from '../run/execution.js';
-import { keepHookError } from '../run/outcome.js';
+import { keepHookError } from '../outcome/halts.js';
 
 export class Overlay {
   readonly context: Values;

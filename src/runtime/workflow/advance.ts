@@ -1,6 +1,6 @@
 /** Going from one group to the next. */
 import type { Execution } from '../run/execution.js';
-import { invoke } from '../run/invoke.js';
+import { invoke } from '../calls/invoke.js';
 import { OpenGroup, Steps } from './steps.js';
 
 export function beginSteps(workflow: Execution): void {

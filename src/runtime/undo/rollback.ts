@@ -1,10 +1,10 @@
 /** Undoing one run. `workflow/compensation.ts` undoes a workflow's steps. */
 import { LINEAGE } from '../../support/shared.js';
 import { report } from '../logging/report.js';
-import { writeBack } from '../workflow/overlay.js';
-import type { Execution } from './execution.js';
-import { announceEnd, announceStart } from './instruments.js';
-import { invoke } from './invoke.js';
+import { writeBack } from '../contract/overlay.js';
+import type { Execution } from '../run/execution.js';
+import { announceEnd, announceStart } from '../run/instruments.js';
+import { invoke } from '../calls/invoke.js';
 
 /** Whether there is work that a rollback would take back. */
 export const canUndo = ({ plan: { blueprint }, settings }: Execution): boolean =>

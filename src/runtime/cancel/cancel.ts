@@ -1,8 +1,8 @@
 /** Cancelling, and the grace that work in flight gets afterwards. */
 import { report } from '../logging/report.js';
-import type { Execution } from './execution.js';
-import type { Cancellation, Frame } from './frame.js';
-import { fail } from './outcome.js';
+import type { Execution } from '../run/execution.js';
+import type { Cancellation, Frame } from '../calls/frame.js';
+import { fail } from '../outcome/halts.js';
 
 export const cancellationOf = (execution: Execution, cause?: unknown): Cancellation => ({
   source: 'cancelled',
