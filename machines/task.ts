@@ -15,8 +15,12 @@ export const taskChart: State = lifecycle('task', (onward) => ({
     },
   },
   waitingToRetry: {
-    after: { retryDelay: [{ guard: 'isUnderway', target: 'working' }, { target: 'givingUp' }] },
-    on: { cancel: { actions: 'abort', target: 'givingUp' } },
+    entry: 'startRetryDelay',
+    exit: 'endDelay',
+    on: {
+      'delay.ended': [{ guard: 'isUnderway', target: 'working' }, { target: 'givingUp' }],
+      cancel: { actions: 'abort', target: 'givingUp' },
+    },
   },
   givingUp: { always: onward },
 }));

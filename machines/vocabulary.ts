@@ -72,6 +72,8 @@ export type ActionName =
   | 'startWork'
   | 'recordException'
   | 'noteRetry'
+  | 'startRetryDelay'
+  | 'endDelay'
   | 'leaveAroundExecution'
   | 'checkReturns'
   | 'leaveMiddleware'
@@ -89,7 +91,7 @@ export type ActionName =
   | 'propagateStep'
   | 'propagateHeldBreakpoints'
   | 'abortRunningSteps'
-  | 'closeItems'
+  | 'closeGroup'
   | 'gatherResults'
   | 'endSteps'
   // Rollback.
@@ -114,6 +116,7 @@ export type EventName =
   | 'input.parsed'
   | 'work.ended'
   | 'work.threw'
+  | 'delay.ended'
   | 'returns.checked'
   | 'outcome.recorded'
   | 'condition.met'
@@ -154,7 +157,6 @@ export interface State {
   exit?: Action | Action[];
   on?: { [Event in EventName | typeof CHILD_DONE]?: Transition | Transition[] };
   always?: Transition | Transition[];
-  after?: { retryDelay: Transition[] };
   states?: Record<string, State>;
 }
 

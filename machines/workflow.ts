@@ -59,7 +59,7 @@ export const workflowChart: State = lifecycle('workflow', (onward) => ({
       },
       // Nothing new starts. Every running step is waited for, so that none can succeed unseen and miss its undo.
       halting: {
-        entry: 'closeItems',
+        entry: 'closeGroup',
         on: {
           [CHILD_DONE]: [
             { guard: 'isBreakpoint', actions: ['propagateStep', 'releaseStep'] },

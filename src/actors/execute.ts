@@ -1,33 +1,18 @@
 /** The ways to run a task. */
-import { createActor, type AnyActor, type AnyStateMachine } from 'xstate';
+import type { AnyStateMachine } from 'xstate';
 import { taskChart } from '../../machines/task.js';
 import { workflowChart } from '../../machines/workflow.js';
 import { blueprintOf } from '../model/definition/blueprint.js';
 import { checker } from '../model/definition/checker.js';
 import { faultOf } from '../model/faults/fault.js';
-import { asResult, lineageOf } from '../model/result/result.js';
-import type { Execution } from '../runtime/run/execution.js';
+import { lineageOf } from '../model/result/result.js';
 import type { Result } from '../types/result.js';
 import type { ExecuteOptions } from '../types/run.js';
 import type { AnyTask, ExecuteArguments, ResultFrom, TaskActor } from '../types/task.js';
-import { adoptActor, observerFor } from './inspection.js';
-import { machineFor, watch } from './machines.js';
+import { adoptActor } from './inspection.js';
+import { machineFor } from './machines.js';
 import { prepare } from './prepare.js';
-
-export function actorFor(execution: Execution): AnyActor {
-  const { clock, task, plan, charts, frame } = execution;
-  const options = { id: task.name, input: frame.run, inspect: observerFor(execution) };
-  return createActor(charts[plan.blueprint.kind], clock ? { ...options, clock } : options);
-}
-
-/** Starts the run. It rejects only for a fault in the library itself. */
-export function run(execution: Execution): Promise<Result> {
-  return new Promise((resolve, reject) => {
-    const actor = actorFor(execution);
-    watch(actor, { complete: () => resolve(asResult(execution.result!)), error: reject });
-    actor.start();
-  });
-}
+import { actorFor, run } from './start.js';
 
 export function execute(task: AnyTask, input: unknown, options?: ExecuteOptions): Promise<Result> {
   try {
@@ -42,7 +27,7 @@ export async function executeOrThrow(task: AnyTask, input: unknown, options?: Ex
   const result = await run(execution);
   if (!execution.settings.taskBreakpoints.includes(result.status)) return result;
   if (!lineageOf(result).verdict.threw) throw faultOf(result);
-  if (execution.parent) (execution.parent.execution.rethrown ??= []).push(result);
+  if (execution.above) (execution.above.outcome.rethrown ??= []).push(result);
   throw result.cause;
 }
 
@@ -65,8 +50,7 @@ export function interpret<Of extends AnyTask>(
 export function standaloneMachine(task: AnyTask): AnyStateMachine {
   const chart = blueprintOf(task).kind === 'task' ? taskChart : workflowChart;
   return machineFor(chart, (input, actor) => {
-    const execution = prepare(task, input);
-    execution.clock = actor.clock;
+    const execution = prepare(task, input, { clock: actor.clock });
     adoptActor(execution, actor);
     return execution;
   });

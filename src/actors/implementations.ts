@@ -1,22 +1,16 @@
 /** What each name in the charts stands for. */
 import type { ActionName, GuardName } from '../../machines/vocabulary.js';
-import { abandonWorkInFlight, abort } from '../runtime/cancel/cancel.js';
-import { checkReturns, hasReturnsToCheck, parseInput } from '../runtime/contract/input.js';
-import type { Execution } from '../runtime/run/execution.js';
-import { enterLayers, leaveLayers } from '../runtime/calls/layers.js';
-import { begin, finalizeOutcome, finish, release } from '../runtime/run/lifecycle.js';
-import { beginRollback, callRollback, endRollback, mustRollBack } from '../runtime/undo/rollback.js';
+import { enterLayers } from '../runtime/calls/layers.js';
 import { isRootSuccessDue, runRootSuccessCallbacks } from '../runtime/calls/root-success.js';
+import { abandonWorkInFlight, abort } from '../runtime/cancel/cancel.js';
+import { parseInput } from '../runtime/contract/input.js';
+import { checkReturns, hasReturnsToCheck } from '../runtime/contract/returns.js';
+import type { Execution } from '../runtime/run/execution.js';
+import { begin, finalizeOutcome, finish, release } from '../runtime/run/lifecycle.js';
+import { endDelay, startDelay } from '../runtime/run/timers.js';
+import { hasStepsToUndo, undoLastStep } from '../runtime/undo/compensation.js';
+import { beginRollback, callRollback, endRollback, mustRollBack } from '../runtime/undo/rollback.js';
 import { endWork, mayRetry, noteRetry, recordException, startWork } from '../runtime/work/work.js';
-import {
-  abortRunningSteps,
-  holdBreakpoint,
-  isBreakpoint,
-  propagateHeldBreakpoints,
-  propagateStep,
-} from '../runtime/workflow/breakpoints.js';
-import { hasStepsToUndo, releaseUndo, undoLastStep } from '../runtime/undo/compensation.js';
-import { gatherResults, hasResultsToGather } from '../runtime/workflow/kinds/parallel.js';
 import {
   beginSteps,
   checkCondition,
@@ -24,32 +18,40 @@ import {
   nextGroup,
   openGroup,
 } from '../runtime/workflow/advance.js';
-import { closeItems } from '../runtime/workflow/kinds/each.js';
+import {
+  abortRunningSteps,
+  holdBreakpoint,
+  isBreakpoint,
+  propagateHeldBreakpoints,
+  propagateStep,
+} from '../runtime/workflow/breakpoints.js';
 import { releaseStep, spawnSteps } from '../runtime/workflow/spawn.js';
 
 /** `child` is the id of the actor that has ended, when that is the event. */
 type Implementation<Value> = (run: Execution, child: string) => Value;
 
 export const guards: Record<GuardName, Implementation<boolean>> = {
-  isUnderway: (run) => run.underway,
-  hasEnded: (run) => !run.underway,
-  isSuccess: (run) => run.verdict.status === 'success',
-  isSkipped: (run) => run.verdict.status === 'skipped',
-  isFailed: (run) => run.verdict.status === 'failed',
-  isInterrupted: (run) => run.verdict.status !== 'success',
-  isGood: (run) => run.verdict.status !== 'failed',
-  isOutcomeOpen: (run) => !run.result,
+  isUnderway: (run) => run.outcome.isUnderway,
+  hasEnded: (run) => !run.outcome.isUnderway,
+  isSuccess: (run) => run.outcome.status === 'success',
+  isSkipped: (run) => run.outcome.status === 'skipped',
+  isFailed: (run) => run.outcome.status === 'failed',
+  isInterrupted: (run) => run.outcome.status !== 'success',
+  isGood: (run) => run.outcome.status !== 'failed',
+  isOutcomeOpen: (run) => !run.outcome.result,
 
   hasMiddleware: (run) => run.plan.hooks.middleware.length > 0,
-  hasInputToCheck: (run) => run.plan.blueprint.input.length > 0 || run.inputProblem !== undefined || !!run.errors?.size,
-  wasValidated: (run) => run.underway || (run.verdict.source === 'input' && !run.verdict.origin),
+  hasInputToCheck: ({ plan, data }) =>
+    plan.blueprint.input.length > 0 || data.inputProblem !== undefined || data.hasErrors,
+  wasValidated: (run) =>
+    run.outcome.isUnderway || (run.outcome.verdict.source === 'input' && !run.outcome.verdict.origin),
   mayRetry,
-  hasRetryDelay: (run) => run.exception!.delay > 0,
-  isInsideAroundExecution: (run) => run.aroundExecution !== undefined,
-  passedMiddleware: (run) => !run.bypassed,
+  hasRetryDelay: (run) => run.attempts.exception!.delay! > 0,
+  isInsideAroundExecution: (run) => run.calls.isInside('aroundExecution'),
+  passedMiddleware: (run) => !run.calls.isBypassed,
   hasReturnsToCheck,
-  isInsideMiddleware: (run) => run.middleware !== undefined,
-  isDurableTask: (run) => run.family.journal?.awaitsOutcome(run) === true,
+  isInsideMiddleware: (run) => run.calls.isInside('middleware'),
+  isDurableTask: (run) => run.driver.awaitsOutcome(run),
   mustRollBack,
   isRootSuccessDue,
 
@@ -59,14 +61,14 @@ export const guards: Record<GuardName, Implementation<boolean>> = {
   continuesOnFailure: (run) => run.steps!.open.group.continueOnFailure,
   cancelsOnFailure: (run) => run.steps!.open.group.cancelOnFailure,
   leadsStraightToNextGroup,
-  isGroupFinished: (run) => run.steps!.open.exhausted && run.steps!.open.busy === 0,
-  isGroupIdle: (run) => run.steps!.open.busy === 0,
-  hasResultsToGather: (run) => hasResultsToGather(run.steps!.open.group),
+  isGroupFinished: (run) => run.steps!.open.isExhausted && run.steps!.open.pool.busy === 0,
+  isGroupIdle: (run) => run.steps!.open.pool.busy === 0,
+  hasResultsToGather: (run) => run.steps!.open.hasResultsToGather,
   hasHeldBreakpoints: (run) => run.steps!.open.held.length > 0,
 
-  undoesItself: (run) => run.undone === 'wholly',
+  undoesItself: (run) => run.undo.extent === 'wholly',
   hasStepsToUndo,
-  isInsideAroundRollback: (run) => run.aroundRollback !== undefined,
+  isInsideAroundRollback: (run) => run.calls.isInside('aroundRollback'),
 };
 
 export const actions: Record<ActionName, Implementation<unknown>> = {
@@ -79,10 +81,12 @@ export const actions: Record<ActionName, Implementation<unknown>> = {
   startWork,
   recordException,
   noteRetry,
-  leaveAroundExecution: (run) => leaveLayers(run, 'aroundExecution'),
+  startRetryDelay: (run) => startDelay(run, 'retry', run.attempts.exception!.delay!),
+  endDelay: (run) => endDelay(run.link),
+  leaveAroundExecution: (run) => run.calls.leaveLayers('aroundExecution'),
   checkReturns,
-  leaveMiddleware: (run) => leaveLayers(run, 'middleware'),
-  recordOutcome: (run) => run.family.journal!.recordOutcome(run),
+  leaveMiddleware: (run) => run.calls.leaveLayers('middleware'),
+  recordOutcome: (run) => run.driver.recordOutcome(run),
   finalizeOutcome,
   runRootSuccessCallbacks,
   finish,
@@ -96,17 +100,17 @@ export const actions: Record<ActionName, Implementation<unknown>> = {
   propagateStep,
   propagateHeldBreakpoints,
   abortRunningSteps,
-  closeItems: (run) => closeItems(run, run.steps!.open),
-  gatherResults,
+  closeGroup: (run) => run.steps!.open.close(),
+  gatherResults: (run) => run.steps!.open.gather(() => run.link.send('results.gathered')),
   endSteps: (run) => endWork(run),
 
-  beginUndo: (run) => run.send('start'),
+  beginUndo: (run) => run.link.send('start'),
   beginRollback,
   enterAroundRollback: (run) => enterLayers(run, 'aroundRollback'),
   undoLastStep,
-  releaseUndo,
+  releaseUndo: (run, child) => run.link.actor!.dismiss(child),
   callRollback,
-  leaveAroundRollback: (run) => leaveLayers(run, 'aroundRollback'),
+  leaveAroundRollback: (run) => run.calls.leaveLayers('aroundRollback'),
   endRollback,
   finishUndo: release,
 };

@@ -1,11 +1,12 @@
 /** What XState inspectors are shown of a run. Nothing here listens to an actor system until a run in it has one. */
 import type { AnyActor, AnyActorRef, InspectionEvent } from 'xstate';
+import { frameOf } from '../runtime/calls/frame.js';
 import { report } from '../runtime/logging/report.js';
 import type { Execution } from '../runtime/run/execution.js';
-import { frameOf } from '../runtime/calls/frame.js';
 import { shielded } from '../support/async.js';
 import type { Values } from '../support/objects.js';
 import type { Inspector } from '../types/settings.js';
+import type { RunActor } from './run-actor.js';
 
 /** Marks an inspector that filters for itself, and so is spared the copies. */
 export const FILTERS_ITSELF: unique symbol = Symbol.for('taskchart.filtersItself');
@@ -30,15 +31,15 @@ export const executionBehind = (actor: unknown): Execution | undefined =>
 
 function viewOf(execution: Execution, actor: AnyActor): View {
   const inspectors = new Set<Inspector>();
-  for (let run: Execution | undefined = execution; run?.inspector; run = run.parent?.execution) {
-    inspectors.add(run.inspector);
+  for (let run: Execution | undefined = execution; run?.placement.inspector; run = run.above) {
+    inspectors.add(run.placement.inspector);
   }
   let root = actor;
   while (root._parent) root = root._parent as AnyActor;
   // Given to the user's own `createActor` as well, it already hears of this actor from XState.
   inspectors.delete(root.options.inspect!);
 
-  const parent = actor._parent ?? execution.parent?.execution.actor;
+  const parent = actor._parent ?? (execution.above?.link.actor as RunActor | undefined)?.ref;
   const above = parent && views.get(parent);
   const { name } = execution.task;
   const id = actor.id.startsWith(name) ? actor.id : name;
@@ -78,7 +79,7 @@ function dispatch(inspection: InspectionEvent): void {
   if (inspection.type === '@xstate.actor') {
     watchedSystems.add(actor.system);
     const execution = executionBehind(actor);
-    if (execution?.inspector) views.set(actor, viewOf(execution, actor));
+    if (execution?.placement.inspector) views.set(actor, viewOf(execution, actor));
   }
   const view = views.get(actor);
   if (!view) return;
@@ -98,11 +99,12 @@ function dispatch(inspection: InspectionEvent): void {
 }
 
 /** The `inspect` option for the actor of a run that starts a system of its own. */
-export const observerFor = (execution: Execution): typeof dispatch | undefined => execution.inspector && dispatch;
+export const observerFor = (execution: Execution): typeof dispatch | undefined =>
+  execution.placement.inspector && dispatch;
 
 /** Listens to the system that a step is about to join, in case its workflow has no inspector and it has. */
 export function attachInspector(step: Execution, system: AnyActorRef['system']): void {
-  if (!step.inspector || watchedSystems.has(system)) return;
+  if (!step.placement.inspector || watchedSystems.has(system)) return;
   watchedSystems.add(system);
   system.inspect(dispatch);
 }
@@ -110,8 +112,8 @@ export function attachInspector(step: Execution, system: AnyActorRef['system']):
 /** Does the same for an actor of `Task.machine`, which the user's code has made and is still making. */
 export function adoptActor(execution: Execution, actor: AnyActor): void {
   // XState shows an actor's input to every inspector of its system, the user's own included. The run filters it.
-  (actor.options as { input: unknown }).input = execution.frame.run;
-  if (!execution.inspector) return;
+  (actor.options as { input: unknown }).input = execution.calls.frame.run;
+  if (!execution.placement.inspector) return;
   attachInspector(execution, actor.system);
   dispatch({ type: '@xstate.actor', actorRef: actor, rootId: actor.sessionId });
 }

@@ -5,14 +5,16 @@ import { rollbackChart } from '../../machines/rollback.js';
 import { taskChart } from '../../machines/task.js';
 import type { ActionName, CallbackName, State } from '../../machines/vocabulary.js';
 import { workflowChart } from '../../machines/workflow.js';
-import { report } from '../runtime/logging/report.js';
 import { runCallbackPhase } from '../runtime/calls/callbacks.js';
-import type { Charts, Execution } from '../runtime/run/execution.js';
 import { executionOf } from '../runtime/calls/frame.js';
+import { report } from '../runtime/logging/report.js';
+import type { Execution } from '../runtime/run/execution.js';
 import { stop } from '../runtime/run/lifecycle.js';
+import type { ChartKind } from '../runtime/run/link.js';
 import { shielded } from '../support/async.js';
 import type { Run } from '../types/run.js';
 import { actions, guards } from './implementations.js';
+import { RunActor, type Charts } from './run-actor.js';
 
 interface Arguments {
   context: { run: Run };
@@ -36,7 +38,6 @@ const implementations = {
     ...adapt(actions),
     runCallbacks: ({ context }: Arguments, hook: CallbackName) => runCallbackPhase(executionOf(context.run), hook),
   },
-  delays: { retryDelay: ({ context }: Arguments) => executionOf(context.run).exception!.delay },
 };
 
 type Listener = ((value?: unknown) => unknown) | undefined;
@@ -65,22 +66,24 @@ export const watch = (actor: AnyActorRef, observer: Observer<unknown>): unknown 
   Actor.prototype.subscribe.call(actor, observer as never);
 
 /** Makes the actor the one that drives the run. */
-function attach(execution: Execution, actor: AnyActor): Arguments['context'] {
-  execution.actor = actor;
+function attach(execution: Execution, actor: AnyActor, chart: State): Arguments['context'] {
+  const { link } = execution;
+  const own = (link.actor = new RunActor(actor, chart.id as ChartKind, charts));
   actor.subscribe = subscribeShielded as AnyActor['subscribe'];
   // Exit actions do not run when an actor is stopped, so only a subscriber can tell.
-  watch(actor, { complete: () => void (execution.actor === actor && stop(execution)), error: () => stop(execution) });
-  return { run: execution.frame.run };
+  watch(actor, { complete: () => void (link.actor === own && stop(execution)), error: () => stop(execution) });
+  return { run: execution.calls.frame.run };
 }
 
 const configFor = (chart: State): object => ({
   ...chart,
-  output: ({ context }: Arguments) => executionOf(context.run).result,
+  output: ({ context }: Arguments) => executionOf(context.run).outcome.result,
 });
 
 /** A machine for users' own actors. `prepare` turns the actor's input into the state of its run. */
 export function machineFor(chart: State, prepare: (input: unknown, actor: AnyActor) => Execution): AnyStateMachine {
-  const context = ({ input, self }: { input: unknown; self: AnyActor }): unknown => attach(prepare(input, self), self);
+  const context = ({ input, self }: { input: unknown; self: AnyActor }): unknown =>
+    attach(prepare(input, self), self, chart);
   return createMachine({ ...configFor(chart), context } as never, implementations as never);
 }
 
@@ -95,7 +98,7 @@ function sharedMachine(chart: State): AnyStateMachine {
   machine.getInitialSnapshot = (scope: AnyActorScope, run: Run) => {
     const execution = executionOf(run);
     scope.actionExecutor({ type, exec: () => actions[type](execution, '') } as never);
-    return { ...first, context: attach(execution, scope.self as AnyActor), children: {} };
+    return { ...first, context: attach(execution, scope.self as AnyActor, chart), children: {} };
   };
   return machine;
 }

@@ -2,18 +2,19 @@
 import { captureScope } from '#platform';
 import { CALL_WIDE, toSettings } from '../model/config/settings.js';
 import { checker } from '../model/definition/checker.js';
+import { RunChain } from '../model/result/chain.js';
+import { ambient, frameOf, type Frame } from '../runtime/calls/frame.js';
+import { DirectDriver } from '../runtime/run/direct-driver.js';
+import type { Driver } from '../runtime/run/driver.js';
 import { Execution } from '../runtime/run/execution.js';
 import { Family } from '../runtime/run/family.js';
-import { ambient, frameOf, type Frame } from '../runtime/calls/frame.js';
 import { replacementFor } from '../runtime/run/instruments.js';
-import { useOverlay } from '../runtime/contract/overlay.js';
 import { isRecord, type Values } from '../support/objects.js';
 import { reasonFor } from '../support/report/reason.js';
 import { show } from '../support/text.js';
 import type { ExecuteOptions } from '../types/run.js';
 import type { Settings } from '../types/settings.js';
 import type { AnyTask } from '../types/task.js';
-import { charts } from './machines.js';
 
 const OPTIONS = ['signal', 'dryRun', 'inspect', 'correlationId', 'locale', 'clock', 'settings', 'parent'];
 
@@ -35,7 +36,7 @@ function parentOf({ parent }: ExecuteOptions): Frame | undefined {
   const frame = parent === undefined ? (ambient.getStore() as Frame | undefined) : frameOf(parent);
   if (!frame) return undefined;
   // A run that outlasts its root keeps the chain going for the calls that it makes itself.
-  return frame.execution.family.ended && !frame.execution.actor ? undefined : frame;
+  return frame.execution.family.ended && !frame.execution.link.actor ? undefined : frame;
 }
 
 /** The context, or what was given in place of an object. */
@@ -49,29 +50,38 @@ function contextFrom(input: unknown): Values | string {
   }
 }
 
-export function prepare(task: AnyTask, input: unknown, given?: ExecuteOptions, family?: Family): Execution {
+/** What a chain that is not simply run in memory begins with. */
+export interface Origin {
+  readonly driver: Driver;
+  readonly chainId?: string;
+}
+
+const familyFor = ({ correlationId }: ExecuteOptions, origin: Origin | undefined): Family =>
+  new Family(new RunChain(correlationId, origin?.chainId), origin?.driver ?? new DirectDriver());
+
+export function prepare(task: AnyTask, input: unknown, given?: ExecuteOptions, origin?: Origin): Execution {
   const options = given ?? {};
   const own = given && settingsIn(task, given);
   const parent = parentOf(options);
   const above = parent?.execution;
-  const isShared = above !== undefined && input === above.context;
-  const context = isShared ? above.context : contextFrom(input);
+  const inherited = above?.placement;
+  const isShared = above !== undefined && input === above.data.context;
+  const context = isShared ? above.data.context : contextFrom(input);
   const wide = own && Object.fromEntries(Object.entries(own).filter(([name]) => CALL_WIDE.includes(name)));
   const execution = new Execution(replacementFor(task, above), {
-    charts,
-    family: family ?? above?.family ?? new Family(options.correlationId),
+    family: above?.family ?? familyFor(options, origin),
     parent,
+    step: undefined,
     context: typeof context === 'string' ? {} : context,
     scope: captureScope(),
-    isStep: false,
-    overrides: own ? { ...above?.callWide, ...own } : above?.callWide,
-    callWide: wide ? { ...above?.callWide, ...wide } : above?.callWide,
-    dryRun: options.dryRun === true || above?.dryRun === true,
-    clock: options.clock ?? above?.clock,
+    overrides: own ? { ...inherited?.callWide, ...own } : inherited?.callWide,
+    callWide: wide ? { ...inherited?.callWide, ...wide } : inherited?.callWide,
+    dryRun: options.dryRun === true || inherited?.dryRun === true,
+    clock: options.clock ?? inherited?.clock,
   });
-  execution.signal = options.signal;
-  if (typeof context === 'string') execution.inputProblem = context;
-  const { kind, input: clauses } = execution.plan.blueprint;
-  if (isShared && kind === 'workflow' && clauses.length > 0) useOverlay(execution, above.context);
+  const { data, cancelling, plan } = execution;
+  cancelling.signal = options.signal;
+  if (typeof context === 'string') data.inputProblem = context;
+  if (isShared && plan.blueprint.kind === 'workflow' && plan.blueprint.input.length > 0) data.useOverlay(data.context);
   return execution;
 }

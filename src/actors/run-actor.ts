@@ -1,22 +1,44 @@
-/**
- * A run's child actors. XState's `spawnChild` and `stopChild` copy the whole table of children on every call, which
- * is quadratic for a wide group, so the table is edited in place. XState still stops whatever is in it.
- */
-import { createActor, type AnyActor, type AnyActorRef } from 'xstate';
-import type { Charts, Execution } from '../runtime/run/execution.js';
+import { createActor, type AnyActor, type AnyActorRef, type AnyStateMachine } from 'xstate';
+import type { EventName } from '../../machines/vocabulary.js';
+import type { Execution } from '../runtime/run/execution.js';
+import type { ChartActor, ChartKind } from '../runtime/run/link.js';
+import type { Clock } from '../types/run.js';
 import { attachInspector } from './inspection.js';
 
-const childrenOf = (actor: AnyActor): Record<string, AnyActorRef> =>
-  (actor.getSnapshot() as { children: Record<string, AnyActorRef> }).children;
+export type Charts = Readonly<Record<ChartKind, AnyStateMachine>>;
 
-export function spawn(parent: Execution, child: Execution, chart: keyof Charts, id: string): void {
-  const { actor } = parent;
-  attachInspector(child, actor!.system);
-  const spawned = createActor(child.charts[chart], { parent: actor, id, input: child.frame.run });
-  childrenOf(actor!)[id] = spawned;
-  spawned.start();
-}
+/**
+ * An XState actor, as the run that it drives sees it. XState's `spawnChild` and `stopChild` copy the whole table of
+ * children on every call, which is quadratic for a wide group, so the table is edited in place. XState still stops
+ * whatever is in it.
+ */
+export class RunActor implements ChartActor {
+  constructor(
+    readonly ref: AnyActor,
+    readonly chart: ChartKind,
+    private readonly charts: Charts,
+  ) {}
 
-export function dismiss(parent: AnyActor, id: string): void {
-  delete childrenOf(parent)[id];
+  get clock(): Clock {
+    return this.ref.clock;
+  }
+
+  get #children(): Record<string, AnyActorRef> {
+    return (this.ref.getSnapshot() as { children: Record<string, AnyActorRef> }).children;
+  }
+
+  send(type: EventName): void {
+    this.ref.send({ type });
+  }
+
+  spawn(child: Execution, chart: ChartKind, id: string): void {
+    attachInspector(child, this.ref.system);
+    const spawned = createActor(this.charts[chart], { parent: this.ref, id, input: child.calls.frame.run });
+    this.#children[id] = spawned;
+    spawned.start();
+  }
+
+  dismiss(id: string): void {
+    delete this.#children[id];
+  }
 }

@@ -1,7 +1,9 @@
 import { checker } from '../model/definition/checker.js';
-import type { Execution } from '../runtime/run/execution.js';
 import { executionOf } from '../runtime/calls/frame.js';
-import { endWith, keepHookError, outcomeOf } from '../runtime/outcome/halts.js';
+import { endWith } from '../runtime/outcome/halts.js';
+import { outcomeOf } from '../runtime/outcome/outcome.js';
+import { keepHookError } from '../runtime/outcome/thrown.js';
+import type { Execution } from '../runtime/run/execution.js';
 import { shared } from '../support/shared.js';
 import type { Middleware } from '../types/hooks.js';
 import type { FailureSource, Outcome } from '../types/result.js';
@@ -55,7 +57,7 @@ function declare(name: string, options: CircuitOptions): void {
 }
 
 function healthOf(execution: Execution, tripsOn: CircuitOptions['tripsOn']): Health {
-  const { verdict } = execution;
+  const { verdict } = execution.outcome;
   const { status, source, metadata } = verdict;
   if (status === 'success') return 'up';
   const isBadInput = source === 'input' || (source === 'fail' && metadata.errors !== undefined);
@@ -79,10 +81,10 @@ export function circuitBreaker(name: string, options: CircuitOptions = {}): Midd
     const execution = executionOf(run);
     const { circuit, passes } = circuitNamed(name);
     const enclosing: Pass[] = [];
-    for (let above: Execution | undefined = execution; above; above = above.parent?.execution) {
+    for (let above: Execution | undefined = execution; above; above = above.above) {
       const pass = passes.get(above);
       // Refusing a call that a rollback makes would lose the undo.
-      if (above.undoStartedAt || pass?.isTrial) return next();
+      if (above.undo.isRunning || pass?.isTrial) return next();
       if (pass) enclosing.push(pass);
     }
     const pass: Pass = { isTrial: circuit.state === 'open', isSpokenFor: false };
@@ -95,7 +97,7 @@ export function circuitBreaker(name: string, options: CircuitOptions = {}): Midd
     for (const outer of enclosing) outer.isSpokenFor = true;
     if (admitted) return;
     const reason = `The circuit ${name} is open`;
-    endWith(execution.frame, { status: 'failed', source: 'middleware', reason, metadata: { circuit: name } });
+    endWith(execution.calls.frame, { status: 'failed', source: 'middleware', reason, metadata: { circuit: name } });
   };
 }
 

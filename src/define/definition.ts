@@ -4,7 +4,10 @@ import { execute, executeOrThrow, standaloneMachine } from '../actors/execute.js
 import { blueprintOf, type Blueprint } from '../model/definition/blueprint.js';
 import { checker } from '../model/definition/checker.js';
 import { describe } from '../model/definition/describe.js';
-import { toGroup, type Group } from '../model/groups/group.js';
+import { toEachGroup } from '../model/groups/each.js';
+import type { Group } from '../model/groups/group.js';
+import { toParallelGroup } from '../model/groups/parallel.js';
+import { toStepGroup } from '../model/groups/step.js';
 import { BLUEPRINT, INSPECT } from '../support/shared.js';
 import type { Description } from '../types/description.js';
 import type { Result } from '../types/result.js';
@@ -60,15 +63,15 @@ export class Definition {
 
 class WorkflowDefinition extends Definition {
   step(tasks: unknown, options?: unknown): Definition {
-    return this.#with(toGroup(checker(this.name), 'step', tasks, options));
+    return this.#with(toStepGroup(checker(this.name), tasks, options));
   }
 
   parallel(tasks: unknown, options?: unknown): Definition {
-    return this.#with(toGroup(checker(this.name), 'parallel', tasks, options));
+    return this.#with(toParallelGroup(checker(this.name), tasks, options));
   }
 
   each(items: unknown, task: unknown, options?: unknown): Definition {
-    return this.#with(toGroup(checker(this.name), 'each', task, options, items));
+    return this.#with(toEachGroup(checker(this.name), items, task, options));
   }
 
   #with(group: Group): Definition {

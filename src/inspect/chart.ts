@@ -14,7 +14,6 @@ const descendantsOf = (node: AnyStateNode): AnyStateNode[] =>
   childrenOf(node).flatMap((child) => [child, ...descendantsOf(child)]);
 
 export function eventName(type: string): string {
-  if (type.startsWith('xstate.after')) return 'after retryDelay';
   return type.startsWith('xstate.done.actor') ? 'child done' : type;
 }
 

@@ -1,6 +1,7 @@
 /** Turns XState's inspection events into history. It only writes to memory, so no browser can hold a run up. */
 import type { AnyActor, AnyMachineSnapshot, InspectionEvent, StateValue } from 'xstate';
 import { executionBehind, FILTERS_ITSELF } from '../actors/inspection.js';
+import { charts } from '../actors/machines.js';
 import type { Group } from '../model/groups/group.js';
 import type { Execution } from '../runtime/run/execution.js';
 import { canUndo } from '../runtime/undo/rollback.js';
@@ -48,7 +49,7 @@ export class Recorder {
     const watch = this.#watches.get(execution) ?? (isStart ? this.#begin(execution) : undefined);
     if (!watch?.task) return;
     const { run, task } = watch;
-    const isUndo = (inspection.actorRef as AnyActor).logic === execution.charts.rollback;
+    const isUndo = (inspection.actorRef as AnyActor).logic === charts.rollback;
     const chart: ChartName = isUndo ? 'rollback' : execution.plan.blueprint.kind;
     const now = performance.now() - run.origin;
     if (inspection.type === '@xstate.event') {
@@ -81,39 +82,35 @@ export class Recorder {
   }
 
   #begin(execution: Execution): Watch {
-    const {
-      task: { name },
-      chain,
-      id,
-      parent,
-      workflow,
-    } = execution;
-    const above = parent && this.#watches.get(parent.execution);
+    const { chain, id, workflow } = execution;
+    const { name } = execution.task;
+    const above = execution.above && this.#watches.get(execution.above);
     const run = above?.run ?? this.history.open({ name, chainId: chain.id, correlationId: chain.correlationId });
     const start = performance.now() - run.origin;
-    const kind = workflow?.steps!.open.group.kind;
-    const group = kind === 'each' ? `item ${execution.position + 1}` : kind === 'step' ? undefined : kind;
+    const group = workflow?.steps!.open.labelOf(execution.placement.step!.position);
     const task = this.history.add(run, { name, id, parent: above?.task?.key, status: 'running', group, start });
     const watch = { run, task, context: task && impressionOf(execution), eventAt: start, hookErrorsSeen: 0 };
-    if (task) task.input = preview(execution, execution.context);
+    if (task) task.input = preview(execution, execution.data.context);
     this.#watches.set(execution, watch);
     return watch;
   }
 
   #hear(execution: Execution, watch: Watch, event: string): void {
     const task = watch.task!;
-    if (event === 'input.parsed' && execution.underway) {
-      task.input = preview(execution, execution.input);
+    if (event === 'input.parsed' && execution.outcome.isUnderway) {
+      task.input = preview(execution, execution.data.input);
       task.isParsed = true;
     }
-    if (event === 'condition.unmet' && execution.underway) {
+    if (event === 'condition.unmet' && execution.outcome.isUnderway) {
       watch.passedOver = execution.steps!.position;
       this.#list(watch, execution.steps!.open.group, 'passedOver');
     }
     if (event === 'work.threw' && task.problems.length < PROBLEMS_PER_TASK) {
-      task.problems.push(problemOf(execution, `Attempt ${execution.attempt} threw`, execution.exception!.error));
+      task.problems.push(
+        problemOf(execution, `Attempt ${execution.attempts.current} threw`, execution.attempts.exception!.error),
+      );
     }
-    task.retries = execution.attempt - 1;
+    task.retries = execution.attempts.current - 1;
   }
 
   /** Lists steps that did not run. */
@@ -123,8 +120,9 @@ export class Recorder {
 
   #noteUndo(execution: Execution, watch: Watch): void {
     const task = watch.task!;
-    const { undone, undoStartedAt, undoFailed, hookErrors } = execution;
-    if (undone && canUndo(execution)) task.undo = undoStartedAt ? 'running' : undoFailed ? 'failed' : 'done';
+    const { undo } = execution;
+    const { hookErrors } = execution.outcome;
+    if (undo.extent && canUndo(execution)) task.undo = undo.isRunning ? 'running' : undo.hasFailed ? 'failed' : 'done';
     for (const { hook, error } of hookErrors.slice(watch.hookErrorsSeen)) {
       if (task.problems.length < 2 * PROBLEMS_PER_TASK)
         task.problems.push(problemOf(execution, `${hook} threw`, error));
@@ -135,7 +133,9 @@ export class Recorder {
   #end(execution: Execution, watch: Watch, end: number, isStopped = false): void {
     const { run, context } = watch;
     const task = watch.task!;
-    const { verdict, plan, steps, exception } = execution;
+    const { plan, steps } = execution;
+    const { verdict } = execution.outcome;
+    const { exception } = execution.attempts;
     const { errors, ...metadata } = verdict.metadata;
     if (!context) return;
     watch.context = undefined;
@@ -144,7 +144,7 @@ export class Recorder {
       status: isStopped ? 'stopped' : verdict.status,
       reason: verdict.reason && shortened(verdict.reason),
       source: verdict.origin || isStopped ? undefined : verdict.source,
-      abandoned: execution.abandoned,
+      abandoned: execution.cancelling.hasAbandoned,
       changes: changesBetween(context, impressionOf(execution)),
       errors: errors?.messages && problemsByKey(errors.messages),
       metadata: Object.keys(metadata).length > 0 ? preview(execution, metadata) : undefined,
@@ -152,8 +152,8 @@ export class Recorder {
     const isTold = exception && Object.is(exception.error, verdict.cause);
     if (verdict.threw && !verdict.origin && !isTold)
       task.problems.unshift(problemOf(execution, 'Threw', verdict.cause));
-    if (steps && steps.position >= 0 && steps.open.group.kind !== 'each' && steps.position !== watch.passedOver) {
-      this.#list(watch, { tasks: steps.open.group.tasks.slice(steps.open.steps.length) }, 'notReached');
+    if (steps && steps.position >= 0 && steps.position !== watch.passedOver) {
+      this.#list(watch, { tasks: steps.open.remaining }, 'notReached');
     }
     for (const group of plan.groups.slice((steps?.position ?? -1) + 1)) this.#list(watch, group, 'notReached');
     if (task.key > 0) return;

@@ -1,7 +1,7 @@
 /** What a span says about its run. */
 import { SpanStatusCode, type Attributes, type Span } from '@opentelemetry/api';
+import { isUndoHook } from '../runtime/outcome/thrown.js';
 import type { Execution } from '../runtime/run/execution.js';
-import { isUndoHook } from '../runtime/outcome/halts.js';
 import { isObject, type Values } from '../support/objects.js';
 import { reasonFor } from '../support/report/reason.js';
 import { sanitize } from '../support/report/sanitize.js';
@@ -11,7 +11,7 @@ export const prefixed = (values: Values): Attributes =>
     Object.entries(values).flatMap(([key, value]) => (value === undefined ? [] : [[`taskchart.${key}`, value]])),
   ) as Attributes;
 
-export const identityOf = ({ task, id, index, chain, settings, dryRun }: Execution): Attributes =>
+export const identityOf = ({ task, id, chain, settings, placement: { index, dryRun } }: Execution): Attributes =>
   prefixed({
     ...{ task: task.name, id, index, chain_id: chain.id, correlation_id: chain.correlationId },
     ...{ tags: [...settings.tags], dry_run: dryRun },
@@ -23,7 +23,8 @@ function recordError(span: Span, { chain }: Execution, error: unknown): void {
 }
 
 export function describeRun(span: Span, execution: Execution): void {
-  const { result, chain, settings, verdict } = execution;
+  const { chain, settings } = execution;
+  const { result, verdict } = execution.outcome;
   if (!result) return void span.setStatus({ code: SpanStatusCode.ERROR, message: 'Stopped outright' });
   const { status, reason, source, retries, abandoned, metadata, context } = result;
   const json = (value: Values): string => JSON.stringify(sanitize(value, chain.isSecret));
@@ -43,7 +44,7 @@ export function describeRun(span: Span, execution: Execution): void {
 }
 
 export function describeRollback(span: Span, execution: Execution): void {
-  if (execution.stopped) return void span.setStatus({ code: SpanStatusCode.ERROR, message: 'Stopped outright' });
-  if (execution.undoFailed) span.setStatus({ code: SpanStatusCode.ERROR, message: 'An undo threw' });
-  for (const { hook, error } of execution.hookErrors) if (isUndoHook(hook)) recordError(span, execution, error);
+  if (execution.link.isStopped) return void span.setStatus({ code: SpanStatusCode.ERROR, message: 'Stopped outright' });
+  if (execution.undo.hasFailed) span.setStatus({ code: SpanStatusCode.ERROR, message: 'An undo threw' });
+  for (const { hook, error } of execution.outcome.hookErrors) if (isUndoHook(hook)) recordError(span, execution, error);
 }

@@ -23,7 +23,7 @@ const safely = (execution: Execution, action: () => void): void =>
 
 /** Where no context manager is registered, runs still nest under each other. */
 function enclosingSpan(execution: Execution, part: 'run' | 'rollback'): Span | undefined {
-  const above = execution.parent?.execution;
+  const { above } = execution;
   const own = part === 'rollback' ? spans.run.get(execution) : undefined;
   return own ?? (above && (spans.rollback.get(above) ?? spans.run.get(above)));
 }
@@ -71,7 +71,7 @@ export function enableTracing(options: TracingOptions = {}): () => void {
       retrying: (execution, error, delay) =>
         safely(execution, () => {
           const reason = reasonFor(error, execution.chain.isSecret);
-          spans.run.get(execution)?.addEvent('retry', prefixed({ attempt: execution.attempt, delay, reason }));
+          spans.run.get(execution)?.addEvent('retry', prefixed({ attempt: execution.attempts.current, delay, reason }));
         }),
     });
   }

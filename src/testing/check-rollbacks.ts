@@ -5,7 +5,7 @@ import { formatChain } from '../kit/format-chain.js';
 import { blueprintOf, groupsOf } from '../model/definition/blueprint.js';
 import { checker } from '../model/definition/checker.js';
 import type { RunChain } from '../model/result/chain.js';
-import { isUndoHook } from '../runtime/outcome/halts.js';
+import { isUndoHook } from '../runtime/outcome/thrown.js';
 import type { Awaitable } from '../support/async.js';
 import { reasonFor } from '../support/report/reason.js';
 import type { Result } from '../types/result.js';

@@ -3,14 +3,14 @@ import { derive } from '../define/definition.js';
 import { ancestry } from '../model/definition/blueprint.js';
 import type { Execution } from '../runtime/run/execution.js';
 import { addInstrument } from '../runtime/run/instruments.js';
+import type { StepPlace } from '../runtime/run/placement.js';
 import type { AnyTask } from '../types/task.js';
 
 /** Where a task is about to run. */
 export interface Place {
   /** Whether it is nested straight in the definition that has the rule. */
   readonly isDirect: boolean;
-  /** For a step, its group's index and its own in that group. */
-  readonly step: { readonly group: number; readonly position: number } | undefined;
+  readonly step: StepPlace | undefined;
 }
 
 export type Rule = (task: AnyTask, place: Place) => AnyTask | undefined;
@@ -18,10 +18,9 @@ export type Rule = (task: AnyTask, place: Place) => AnyTask | undefined;
 const rules = new WeakMap<AnyTask, Rule>();
 let installed = false;
 
-function replace(task: AnyTask, parent: Execution | undefined, position?: number): AnyTask | undefined {
-  const step = position === undefined ? undefined : { group: parent!.steps!.position, position };
+function replace(task: AnyTask, parent: Execution | undefined, step?: StepPlace): AnyTask | undefined {
   const found: [Rule, Place][] = [];
-  for (let above = parent; above; above = above.parent?.execution) {
+  for (let above = parent; above; above = above.above) {
     for (const link of ancestry(above.task)) {
       const rule = rules.get(link);
       if (rule) found.push([rule, { isDirect: above === parent, step }]);

@@ -1,7 +1,8 @@
 /** One call of a user's function: a workflow's callback, condition or layer, or anything after an outcome. */
 import { captureScope } from '#platform';
-import type { Execution } from '../../runtime/run/execution.js';
+import type { Frame } from '../../runtime/calls/frame.js';
 import { callIn, type Call } from '../../runtime/calls/invoke.js';
+import type { Execution } from '../../runtime/run/execution.js';
 import type { Values } from '../../support/objects.js';
 import type { Next } from '../../types/hooks.js';
 import { decode, tryEncode } from '../stored/codec.js';
@@ -24,7 +25,7 @@ export class CallEffect implements Effect {
   readonly ended: Promise<unknown>;
   protected tracer: Tracer | undefined;
   readonly #scope = captureScope();
-  readonly #frame: Execution['frame'];
+  readonly #frame: Frame;
   #settle!: (threw: boolean, value: unknown) => void;
 
   constructor(
@@ -34,13 +35,13 @@ export class CallEffect implements Effect {
     protected readonly ledger: Ledger,
     protected readonly nested: NestedRuns,
   ) {
-    this.#frame = execution.frame;
+    this.#frame = execution.calls.frame;
     this.ended = new Promise((resolve, reject) => (this.#settle = (threw, value) => (threw ? reject : resolve)(value)));
   }
 
   start(): void {
     // A call that was abandoned before a crash is not made again.
-    if (this.execution.inFlight?.includes(this.call)) this.make();
+    if (this.execution.calls.has(this.call)) this.make();
   }
 
   protected inScope<Value>(action: () => Value): Value {
@@ -75,7 +76,7 @@ export class CallEffect implements Effect {
       ? { thrown: encodeThrown(execution, value, nested.find) }
       : { value: this.#encodeValue(value, problems) };
     const members = !threw && problems.length === 0 && this.#membersOf(value);
-    const shared = members ? sharedWith(execution.context, members) : undefined;
+    const shared = members ? sharedWith(execution.data.context, members) : undefined;
     const problem = problems.join('. ') || undefined;
     this.ledger.append({ type: 'ended', key, hook, traces, problem, shared, ...ending }, () => {
       refuse(execution, problem);
@@ -97,7 +98,7 @@ export class CallEffect implements Effect {
     const { thrown, shared } = entry;
     if (thrown) return this.#settle(true, decodeThrown(this.execution, thrown, this.nested));
     const value = entry.value === undefined ? undefined : decode(entry.value);
-    if (shared) shareAgain(this.execution.context, this.#membersOf(value)!, shared);
+    if (shared) shareAgain(this.execution.data.context, this.#membersOf(value)!, shared);
     this.#settle(false, value);
   }
 }

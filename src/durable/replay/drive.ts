@@ -1,10 +1,9 @@
 /** One durable run on one worker: the stored batches are played back, and then each new batch is one engine step. */
-import { actorFor } from '../../actors/execute.js';
 import { watch } from '../../actors/machines.js';
 import { prepare } from '../../actors/prepare.js';
+import { actorFor } from '../../actors/start.js';
 import { asResult } from '../../model/result/result.js';
 import type { Execution } from '../../runtime/run/execution.js';
-import { Family } from '../../runtime/run/family.js';
 import type { AsyncScope } from '../../support/platform/types.js';
 import type { AnyTask } from '../../types/task.js';
 import type { Catalogue } from '../catalogue.js';
@@ -30,6 +29,7 @@ const never = (): Promise<never> => new Promise(() => undefined);
 export class Drive {
   readonly #journal: RunJournal;
   readonly #root: Execution;
+  #actor: ReturnType<typeof actorFor> | undefined;
   #isCancelled = false;
   #failure: ((error: unknown) => void) | undefined;
 
@@ -40,10 +40,10 @@ export class Drive {
     catalogue: Catalogue,
     scope: AsyncScope,
   ) {
-    const family = new Family(start.correlationId, start.chainId);
-    family.journal = this.#journal = new RunJournal(catalogue);
-    const options = { dryRun: start.dryRun, locale: start.locale, parent: null };
-    this.#root = scope.runInAsyncScope(() => prepare(task, decodeValues(start.input), options, family));
+    this.#journal = new RunJournal(catalogue);
+    const origin = { driver: this.#journal, chainId: start.chainId };
+    const options = { correlationId: start.correlationId, dryRun: start.dryRun, locale: start.locale, parent: null };
+    this.#root = scope.runInAsyncScope(() => prepare(task, decodeValues(start.input), options, origin));
   }
 
   cancel(): void {
@@ -54,15 +54,15 @@ export class Drive {
   /** Lets go of the run without undoing anything, since another worker has it or will. */
   abandon(): void {
     this.#failure = undefined;
-    if (this.#root.actor) this.#journal.hasLetGo = true;
-    this.#root.actor?.stop();
+    if (this.#root.link.actor) this.#journal.hasLetGo = true;
+    if (this.#root.link.actor) this.#actor!.stop();
     this.#journal.ledger.close();
   }
 
   #begin(): void {
-    const actor = actorFor(this.#root);
+    const actor = (this.#actor = actorFor(this.#root));
     watch(actor, { complete: () => this.#journal.ledger.close(), error: (error) => this.#failure?.(error) });
-    this.#root.outerScope!.runInAsyncScope(() => actor.start());
+    this.#root.link.scope!.runInAsyncScope(() => actor.start());
   }
 
   async #catchUp(engine: Engine, batches: StoredBatch[]): Promise<void> {
@@ -72,7 +72,7 @@ export class Drive {
     const fits = began ? began.shape === shapeOf(this.task) : !isRecovery || this.start.steps === stepsOf(this.task);
     if (!fits) throw new Divergence(`${this.task.name} has changed shape since the run began.`);
     if (isCancelled) this.cancel();
-    await this.#journal.ledger.replay(batches, isRecovery, () => this.#begin(), this.#journal.interrupt);
+    await this.#journal.ledger.replay(batches, isRecovery, () => this.#begin(), this.#journal.restoreInterruption);
   }
 
   async #loop(engine: Engine): Promise<string> {
@@ -86,7 +86,7 @@ export class Drive {
         if (!isLive) await this.#catchUp(engine, batches);
         isLive = true;
         const batch = await ledger.collect();
-        if (this.#root.stopped) return never();
+        if (this.#root.link.isStopped) return never();
         apply = batch.apply;
         return write({ at: ledger.now(), entries: batch.entries, began });
       };
@@ -96,7 +96,9 @@ export class Drive {
       else if (isLive) throw engine.displaced();
       else batches.push(read<StoredBatch>(text));
     }
-    return this.#root.result && !this.#root.stopped ? writeEnd(asResult(this.#root.result)) : never();
+    return this.#root.outcome.result && !this.#root.link.isStopped
+      ? writeEnd(asResult(this.#root.outcome.result))
+      : never();
   }
 
   /** Gives the stored form of the result. If it throws, nothing has been undone on account of that error. */

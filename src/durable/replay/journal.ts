@@ -1,11 +1,12 @@
 /** The journal of one durable run: it gives each run and call a key, and turns it into an effect. */
 import { TimeoutError } from '../../model/faults/timeout-error.js';
-import { cancel, cancellationOf, restartGrace } from '../../runtime/cancel/cancel.js';
-import type { Execution } from '../../runtime/run/execution.js';
 import type { Cancellation } from '../../runtime/calls/frame.js';
 import type { Call } from '../../runtime/calls/invoke.js';
-import type { Interruption, Journal } from '../../runtime/run/driver.js';
-import { record, recordHalt } from '../../runtime/outcome/halts.js';
+import { cancel, cancellationOf, restartGrace } from '../../runtime/cancel/cancel.js';
+import { applyInterruption } from '../../runtime/run/direct-driver.js';
+import type { Driver, Interruption } from '../../runtime/run/driver.js';
+import type { Execution } from '../../runtime/run/execution.js';
+import { setClockTimer, type TimerPurpose } from '../../runtime/run/timers.js';
 import type { Catalogue } from '../catalogue.js';
 import type { Entry } from '../stored/format.js';
 import { decodeVerdict, encodeVerdict } from '../stored/reports.js';
@@ -23,7 +24,7 @@ interface Place {
   readonly task?: TaskEffect | undefined;
 }
 
-export class RunJournal implements Journal {
+export class RunJournal implements Driver {
   readonly ledger = new Ledger();
   hasLetGo = false;
   readonly #nested: NestedRuns;
@@ -42,30 +43,44 @@ export class RunJournal implements Journal {
     return this.ledger.now();
   }
 
-  admit(execution: Execution): boolean {
-    const { workflow, parent, position, chain, plan } = execution;
+  admit(execution: Execution): void {
+    const { workflow, chain, plan } = execution;
+    const { parent, step } = execution.placement;
     const above = workflow && this.#places.get(workflow);
-    const key = above ? `${above.key}/${workflow.steps!.position}.${position}` : parent ? undefined : '';
+    const key = above ? `${above.key}/${step!.group}.${step!.position}` : parent ? undefined : '';
     if (key !== undefined) execution.id = digest([chain.id, key]);
     this.#nested.note(execution, key === undefined);
-    if (key === undefined) return false;
+    if (key === undefined) return;
     const task = plan.blueprint.kind === 'task' ? new TaskEffect(execution, key, this.ledger, this.#nested) : undefined;
     this.#places.set(execution, { key, calls: 0, task });
     this.#runs.set(key, execution);
     if (task) this.ledger.request(key, task);
-    return task !== undefined;
+  }
+
+  /** A task that has a place is started by its effect. */
+  start(execution: Execution): void {
+    if (!this.#places.get(execution)?.task) execution.link.send('start');
+  }
+
+  setTimer(execution: Execution, _purpose: TimerPurpose, ms: number, fire: () => void): () => void {
+    return setClockTimer(execution.link.actor!.clock, ms, fire);
+  }
+
+  needsItemsAtOnce(workflow: Execution): boolean {
+    return this.#records(workflow);
   }
 
   #deciding(execution: Execution): TaskEffect | undefined {
-    return execution.result ? undefined : this.#places.get(execution)?.task;
+    return execution.outcome.result ? undefined : this.#places.get(execution)?.task;
   }
 
-  records(execution: Execution): boolean {
+  /** Whether each of the run's functions is recorded by itself: a workflow's are, and a task's once its outcome is. */
+  #records(execution: Execution): boolean {
     return this.#places.has(execution) && !this.#deciding(execution);
   }
 
   wrap(execution: Execution, call: Call): Call['fn'] {
-    if (call.isPure || !this.records(execution)) return call.fn;
+    if (call.isPure || !this.#records(execution)) return call.fn;
     const place = this.#places.get(execution)!;
     return () => {
       const key = `${place.key}#${place.calls++}`;
@@ -87,20 +102,20 @@ export class RunJournal implements Journal {
     return this.#deciding(execution)?.holds(cancellation) ?? false;
   }
 
-  defers(execution: Execution, interruption: Interruption): boolean {
+  interrupt(execution: Execution, interruption: Interruption): void {
     // A task's own timeout is never held back.
     if ('cancel' in interruption) this.#deciding(execution)?.allowCancel();
-    if (!this.records(execution)) return false;
+    if (!this.#records(execution)) return applyInterruption(execution, interruption);
     const { ledger } = this;
     const { key } = this.#places.get(execution)!;
     if ('cancel' in interruption) this.#cancel(key, interruption.cancel);
     else if ('halt' in interruption) {
       const [nested, verdict] = [this.#nested.store(execution), encodeVerdict(interruption.halt)];
-      ledger.append({ type: 'halt', key, verdict, nested }, () => recordHalt(execution, interruption.halt));
-    } else if (ledger.isCaughtUp) ledger.append({ type: 'graceExpired', key }, () => execution.send('grace.expired'));
+      ledger.append({ type: 'halt', key, verdict, nested }, () => execution.outcome.halt(interruption.halt));
+    } else if (ledger.isCaughtUp)
+      ledger.append({ type: 'graceExpired', key }, () => execution.link.send('grace.expired'));
     // Time spent waiting for the database does not count against a function.
     else restartGrace(execution);
-    return true;
   }
 
   #cancel(key: string, cancellation: Cancellation): void {
@@ -113,11 +128,11 @@ export class RunJournal implements Journal {
   }
 
   /** Applies a stored interruption. False for any other entry. */
-  readonly interrupt = (entry: Entry): boolean => {
+  readonly restoreInterruption = (entry: Entry): boolean => {
     if (entry.type !== 'halt' && entry.type !== 'cancel' && entry.type !== 'graceExpired') return false;
     const execution = this.#runs.get(entry.key);
     if (!execution) throw new Divergence(`No run began at "${entry.key}".`);
-    if (entry.type === 'graceExpired') execution.send('grace.expired');
+    if (entry.type === 'graceExpired') execution.link.send('grace.expired');
     else if (entry.type === 'cancel') {
       const { source, reason } = entry;
       cancel(
@@ -126,7 +141,7 @@ export class RunJournal implements Journal {
       );
     } else {
       if (entry.nested) this.#nested.restore(execution, entry.nested);
-      (entry.overrides ? record : recordHalt)(execution, decodeVerdict(entry.verdict, this.#nested.find));
+      execution.outcome[entry.overrides ? 'record' : 'halt'](decodeVerdict(entry.verdict, this.#nested.find));
     }
     return true;
   };

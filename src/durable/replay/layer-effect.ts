@@ -3,7 +3,7 @@
  * between them, it is entered again, so that the steps still to come have its timer, span or async context.
  */
 import { captureScope } from '#platform';
-import { outcomeOf, record } from '../../runtime/outcome/halts.js';
+import { outcomeOf } from '../../runtime/outcome/outcome.js';
 import { putAll } from '../../support/objects.js';
 import type { Outcome } from '../../types/result.js';
 import type { Entry } from '../stored/format.js';
@@ -39,7 +39,7 @@ export class LayerEffect extends CallEffect {
           resolve(outcome);
         });
       // If this worker loses the run first, the layer must still unwind.
-      (execution.cleanups ??= []).push(() => execution.stopped && resolve(outcomeOf(execution.verdict)));
+      execution.link.onRelease(() => execution.link.isStopped && resolve(outcomeOf(execution.outcome.verdict)));
       onFirstCall(() => void scope.runInAsyncScope(call.next!).then(resume));
     }));
   }
@@ -75,7 +75,7 @@ export class LayerEffect extends CallEffect {
     const reason = `${this.call.hook} of ${execution.task.name} did not call next() again after a crash`;
     const verdict = { status: 'failed', source: 'middleware', reason, metadata: {} } as const;
     const entry = { type: 'halt', key: key.split('#')[0]!, verdict: encodeVerdict(verdict), overrides: true } as const;
-    ledger.append(entry, () => record(execution, verdict));
+    ledger.append(entry, () => execution.outcome.record(verdict));
     this.tracer = trace(execution, this.nested);
     super.end(false, undefined);
   }
@@ -83,13 +83,13 @@ export class LayerEffect extends CallEffect {
   override async restore(entry: Entry): Promise<void> {
     if (entry.type === 'ended') return super.restore(entry);
     if (entry.type === 'nextAgain') return void this.call.next!();
-    const locals = { ...this.execution.locals };
+    const locals = { ...this.execution.data.locals };
     const isOpen = !this.ledger.hasEnded(this.key);
     const enter = isOpen ? await this.ledger.waitFor(this.#reenter()) : undefined;
     // What it has put in locals this time, such as a lease, is what its second half must find.
-    const fresh = enter && Object.entries(this.execution.locals ?? {}).filter(([key, value]) => locals[key] !== value);
+    const fresh = enter && Object.entries(this.execution.data.locals).filter(([key, value]) => locals[key] !== value);
     this.restoreState(entry);
-    if (fresh?.length) putAll(this.execution.locals!, Object.fromEntries(fresh));
+    if (fresh?.length) putAll(this.execution.data.locals, Object.fromEntries(fresh));
     if (enter) return enter();
     // Should it call `next` after all, that is too late.
     this.#hasEnded = true;

@@ -1,9 +1,11 @@
 /** Tasks that user code executes. They are part of the function that called them, and are stored with its entry. */
 import { derive } from '../../define/definition.js';
 import type { RunResult } from '../../model/result/result.js';
-import { Execution } from '../../runtime/run/execution.js';
 import { stands } from '../../runtime/calls/root-success.js';
-import type { Result } from '../../types/result.js';
+import { Execution } from '../../runtime/run/execution.js';
+import { beneath } from '../../runtime/run/placement.js';
+import { putAll } from '../../support/objects.js';
+import type { HookError, Result } from '../../types/result.js';
 import type { Catalogue } from '../catalogue.js';
 import type { StoredResults } from '../stored/format.js';
 import { decodeResults, encodeResults, type ToStore } from '../stored/results.js';
@@ -23,9 +25,9 @@ export class NestedRuns {
   readonly find = (id: string): Result | undefined => this.#runs.get(id)?.result as Result | undefined;
 
   note(execution: Execution, isNested: boolean): void {
-    this.#runs.set(execution.id, execution);
+    this.#runs.set(execution.id, execution.outcome);
     if (!isNested) return;
-    const above = execution.parent!.execution;
+    const above = execution.above!;
     const owner = this.#owners.get(above) ?? above;
     this.#owners.set(execution, owner);
     if (!this.#unstored.get(owner)?.push(execution)) this.#unstored.set(owner, [execution]);
@@ -34,29 +36,35 @@ export class NestedRuns {
   /** Those under the owner that have ended since its last entry. */
   store(owner: Execution): StoredResults | undefined {
     const runs = this.#unstored.get(owner) ?? [];
-    const ended = runs.filter((run) => run.result && !run.actor);
+    const ended = runs.filter((run) => run.outcome.result && !run.link.actor);
     if (ended.length === 0) return undefined;
     this.#unstored.set(
       owner,
-      runs.filter((run) => run.actor),
+      runs.filter((run) => run.link.actor),
     );
     const toStore = (run: Execution): ToStore => {
-      const { input, locals = {}, task, plan, parent } = run;
+      const { task, plan, above } = run;
+      const { input, locals } = run.data;
       const awaitsRoot = plan.hooks.onRootSuccess.length > 0 && stands(run);
       const hasOwnCallbacks = plan.blueprint.layers.some(({ adds }) => adds.some(([name]) => name === 'onRootSuccess'));
       this.#owners.delete(run);
       if (awaitsRoot) this.onStored(run);
       return {
         result: this.find(run.id)!,
-        parent: parent!.execution.id,
+        parent: above!.id,
         awaitsRoot: awaitsRoot ? { input, locals, isListed: this.catalogue.has(task) || !hasOwnCallbacks } : undefined,
       };
     };
-    return encodeResults(ended.map(toStore), owner.context);
+    return encodeResults(ended.map(toStore), owner.data.context);
   }
 
   restore(owner: Execution, stored: StoredResults): void {
-    const destination = { chain: owner.chain, taskNamed: this.catalogue.named, find: this.find, owner };
+    const destination = {
+      chain: owner.chain,
+      taskNamed: this.catalogue.named,
+      find: this.find,
+      owner: { index: owner.placement.index, context: owner.data.context },
+    };
     for (const { result, awaitsRoot } of decodeResults(stored, destination)) {
       this.#runs.set(result.id, { result });
       if (awaitsRoot) this.#awaitRoot(owner, result, awaitsRoot);
@@ -71,19 +79,14 @@ export class NestedRuns {
       );
     };
     const task = isListed ? result.task : derive(result.task, { callbacks: { onRootSuccess } });
-    const { charts, family, frame, callWide, dryRun, clock, scope } = owner;
-    const placement = { charts, family, context, callWide, dryRun, clock, scope: scope!, overrides: callWide };
-    const run = new Execution(task, { ...placement, parent: frame, isStep: false });
-    Object.assign(run, {
-      id,
-      index,
-      input,
-      locals,
-      hookErrors,
-      underway: false,
-      result: result as unknown as RunResult,
-    });
-    family.awaitingRoot.push(run);
+    const run = new Execution(task, { ...beneath(owner, owner.calls.scope!), context });
+    run.id = id;
+    run.placement.index = index;
+    run.data.input = input;
+    putAll(run.data.locals, locals);
+    run.outcome.hookErrors = hookErrors as HookError[];
+    run.outcome.finalize(result as unknown as RunResult);
+    owner.family.awaitingRoot.push(run);
     this.onStored(run);
   }
 }

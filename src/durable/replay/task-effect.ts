@@ -1,9 +1,9 @@
 /** A task up to its outcome is one effect: a transaction that its middleware opens either commits or is repeated whole. */
+import type { Cancellation } from '../../runtime/calls/frame.js';
 import { cancel, markAbandoned } from '../../runtime/cancel/cancel.js';
 import { readInput } from '../../runtime/contract/input.js';
+import { keepHookError } from '../../runtime/outcome/thrown.js';
 import type { Execution } from '../../runtime/run/execution.js';
-import type { Cancellation } from '../../runtime/calls/frame.js';
-import { keepHookError } from '../../runtime/outcome/halts.js';
 import { hasRollback } from '../../runtime/undo/rollback.js';
 import type { Values } from '../../support/objects.js';
 import { decodeValues, encodeValues } from '../stored/codec.js';
@@ -41,7 +41,7 @@ export class TaskEffect implements Effect {
     this.#state = 'repeating';
     if (!inDoubt) this.allowCancel();
     else if (this.#held) this.holds(this.#held);
-    this.execution.send('start');
+    this.execution.link.send('start');
   }
 
   /** A repeat gets the grace to come as far as the first attempt did, so that its rollback knows what to undo. */
@@ -49,8 +49,8 @@ export class TaskEffect implements Effect {
     if (this.#state === 'running') return false;
     this.#held ??= cancellation;
     if (this.#state !== 'repeating' || this.#patience) return true;
-    this.#patience = setTimeout(() => this.allowCancel(), this.execution.abortGrace);
-    (this.execution.cleanups ??= []).push(() => clearTimeout(this.#patience));
+    this.#patience = setTimeout(() => this.allowCancel(), this.execution.placement.abortGrace);
+    this.execution.link.onRelease(() => clearTimeout(this.#patience));
     return true;
   }
 
@@ -64,17 +64,17 @@ export class TaskEffect implements Effect {
     const { execution } = this;
     this.allowCancel();
     this.#state = 'decided';
-    const { workBegan, settings, verdict } = execution;
+    const { attempts, settings, outcome } = execution;
     const owesUndo =
-      this.#inDoubt && !workBegan && settings.rollbackOn.includes(verdict.status) && hasRollback(execution);
+      this.#inDoubt && !attempts.haveBegun && settings.rollbackOn.includes(outcome.status) && hasRollback(execution);
     if (!owesUndo) return this.#append();
     // It has ended before its work this time, but may have charged the card the last.
-    void execution
+    void execution.calls
       .scope!.runInAsyncScope(() => inputOf(execution))
       .catch(() => undefined)
       .then((input) => {
         const lost = `${execution.task.name} may have begun before a crash, and cannot be undone without valid input.`;
-        if (input) Object.assign(execution, { input, workBegan: true });
+        if (input) [execution.data.input, attempts.count] = [input, 1];
         else keepHookError(execution, 'rollback', new Error(lost));
         this.#append();
       });
@@ -84,27 +84,30 @@ export class TaskEffect implements Effect {
     const { execution, key } = this;
     const problems: string[] = [];
     const traces = this.#tracer!(problems, true);
-    const input = encodeValues(execution.input, 'input', problems);
+    const input = encodeValues(execution.data.input, 'input', problems);
     this.#tracer = undefined;
     refuse(execution, problems.join('. '));
-    const { attempt, workBegan, abandoned } = execution;
-    const [verdict, hookErrors] = [encodeVerdict(execution.verdict), execution.hookErrors.map(encodeHookError)];
+    const { current: attempt, haveBegun: workBegan } = execution.attempts;
+    const abandoned = execution.cancelling.hasAbandoned;
+    const [verdict, hookErrors] = [
+      encodeVerdict(execution.outcome.verdict),
+      execution.outcome.hookErrors.map(encodeHookError),
+    ];
     const entry: Entry = { type: 'outcome', key, verdict, input, traces, attempt, workBegan, abandoned, hookErrors };
-    this.ledger.append(entry, () => execution.send('outcome.recorded'));
+    this.ledger.append(entry, () => execution.link.send('outcome.recorded'));
   }
 
   restore(entry: Entry): void {
     const { execution, nested } = this;
     if (entry.type !== 'outcome') throw new Divergence(`${execution.task.name} was stored as a workflow.`);
     restoreTraces(execution, entry.traces, nested);
-    execution.verdict = decodeVerdict(entry.verdict, nested.find);
-    execution.input = decodeValues(entry.input);
-    execution.attempt = entry.attempt;
-    execution.workBegan = entry.workBegan;
+    execution.outcome.overrule(decodeVerdict(entry.verdict, nested.find));
+    execution.data.input = decodeValues(entry.input);
+    execution.attempts.count = entry.workBegan ? entry.attempt : 0;
     for (const { hook, error } of entry.hookErrors.map((stored) => decodeHookError(stored, nested.find))) {
       keepHookError(execution, hook, error);
     }
     if (entry.abandoned) markAbandoned(execution, 'work');
-    execution.send('outcome.recorded');
+    execution.link.send('outcome.recorded');
   }
 }

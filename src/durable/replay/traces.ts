@@ -1,7 +1,6 @@
 /** What user code leaves behind in its run, to and from an entry. */
-import { errorsOf } from '../../runtime/contract/input.js';
+import { recordThrown } from '../../runtime/outcome/thrown.js';
 import type { Execution } from '../../runtime/run/execution.js';
-import { recordThrown } from '../../runtime/outcome/halts.js';
 import { decodeValues, encodeValues } from '../stored/codec.js';
 import type { Traces } from '../stored/format.js';
 import { applyPatch, baselineOf, patchBetween } from '../stored/patch.js';
@@ -11,22 +10,25 @@ import type { NestedRuns } from './nested.js';
 export type Tracer = (problems: string[], withOutput?: boolean) => Traces;
 
 export function trace(execution: Execution, nested: NestedRuns): Tracer {
-  const [context, locals] = [baselineOf(execution.context, 'context'), baselineOf(execution.locals, 'locals')];
+  const [context, locals] = [
+    baselineOf(execution.data.context, 'context'),
+    baselineOf(execution.data.locals, 'locals'),
+  ];
   return (problems, withOutput) => ({
-    context: patchBetween(context, baselineOf(execution.context, 'context'), problems),
-    locals: patchBetween(locals, baselineOf(execution.locals, 'locals'), problems),
-    errors: execution.errors?.messages,
+    context: patchBetween(context, baselineOf(execution.data.context, 'context'), problems),
+    locals: patchBetween(locals, baselineOf(execution.data.locals, 'locals'), problems),
+    errors: execution.data.errorMessages,
     // The output comes from the context, where any problem has been named.
-    output: withOutput ? encodeValues(execution.output, 'output', []) : undefined,
+    output: withOutput ? encodeValues(execution.data.output, 'output', []) : undefined,
     nested: nested.store(execution),
   });
 }
 
 export function restoreTraces(execution: Execution, traces: Traces, nested: NestedRuns): void {
-  if (traces.context) applyPatch(execution.context, traces.context);
-  if (traces.locals) applyPatch((execution.locals ??= {}), traces.locals);
-  if (traces.errors) errorsOf(execution).reset(traces.errors);
-  if (traces.output) execution.output = decodeValues(traces.output);
+  if (traces.context) applyPatch(execution.data.context, traces.context);
+  if (traces.locals) applyPatch(execution.data.locals, traces.locals);
+  if (traces.errors) execution.data.errors.reset(traces.errors);
+  if (traces.output) execution.data.output = decodeValues(traces.output);
   if (traces.nested) nested.restore(execution, traces.nested);
 }
 

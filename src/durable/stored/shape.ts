@@ -3,19 +3,25 @@ import { createHash } from 'node:crypto';
 import { CALLBACK_NAMES } from '../../model/config/layer.js';
 import { planOf } from '../../model/config/plan.js';
 import { blueprintOf, groupsOf } from '../../model/definition/blueprint.js';
+import type { Group } from '../../model/groups/group.js';
 import type { AnyTask } from '../../types/task.js';
 
 export const digest = (data: unknown): string =>
   createHash('sha256').update(JSON.stringify(data)).digest('base64url').slice(0, 21);
 
+/** Every kind of group has the places that any kind has. */
+function optionsOf(group: Group): unknown[] {
+  const { kind, condition, input, breakpoints, concurrency, continueOnFailure, cancelOnFailure } = group;
+  const merge = 'merge' in group ? typeof group.merge === 'string' && group.merge : 'last';
+  const keys = ['as' in group ? group.as : 'item', 'into' in group ? group.into : undefined];
+  return [kind, !!condition, !!input, breakpoints, concurrency, merge, ...keys, continueOnFailure, cancelOnFailure];
+}
+
 const treeOf = (task: AnyTask, detailsOf: (task: AnyTask) => unknown): unknown => [
   task.name,
   blueprintOf(task).kind,
   detailsOf(task),
-  groupsOf(task).map(({ kind, tasks, condition, input, breakpoints, concurrency, merge, as, into, ...group }) => [
-    ...[kind, !!condition, !!input, breakpoints, concurrency, typeof merge === 'string' && merge, as, into],
-    ...[group.continueOnFailure, group.cancelOnFailure, tasks.map((step) => treeOf(step, detailsOf))],
-  ]),
+  groupsOf(task).map((group) => [...optionsOf(group), group.tasks.map((step) => treeOf(step, detailsOf))]),
 ];
 
 /** What a task does before its outcome is one entry, so its middleware and earlier callbacks may change. */

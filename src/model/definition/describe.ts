@@ -2,8 +2,8 @@ import type { Values } from '../../support/objects.js';
 import type { Description, GroupDescription } from '../../types/description.js';
 import type { AnyTask } from '../../types/task.js';
 import { planOf } from '../config/plan.js';
-import type { Clause } from '../schema/contract.js';
 import type { Group } from '../groups/group.js';
+import type { Clause } from '../schema/contract.js';
 
 type Converter = { jsonSchema?: { input(options: object): Values } };
 
@@ -40,8 +40,7 @@ export function describe(task: AnyTask): Description {
     breakpoints: [...(group.breakpoints ?? settings.workflowBreakpoints)],
     continueOnFailure: group.continueOnFailure,
     ...(group.concurrency !== Infinity && { concurrency: group.concurrency }),
-    ...(group.kind === 'each' && { as: group.as }),
-    ...(group.into !== undefined && { into: group.into }),
+    ...group.details(describe),
   });
   return {
     name: blueprint.name,

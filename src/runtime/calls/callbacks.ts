@@ -1,16 +1,16 @@
 import type { CallbackName } from '../../../machines/vocabulary.js';
+import { failOnErrors } from '../outcome/thrown.js';
 import type { Execution } from '../run/execution.js';
 import { invoke } from './invoke.js';
-import { failOnErrors } from '../outcome/halts.js';
 
 /** Runs a slot's callbacks in order. Before the outcome is final, one that ends the run also ends the list. */
 export function runCallbacks(execution: Execution, hook: CallbackName, done: () => void, subject?: unknown): void {
   const callbacks = execution.plan.hooks[hook];
-  const { verdict } = execution;
+  const { verdict } = execution.outcome;
   const from = (position: number): void => {
     const callback = callbacks[position];
     // `afterEach` is owed to every step that ran, even if a sibling has ended the workflow meanwhile.
-    if (!callback || (execution.verdict !== verdict && hook !== 'afterEach')) return done();
+    if (!callback || (execution.outcome.verdict !== verdict && hook !== 'afterEach')) return done();
     invoke(execution, {
       hook,
       fn: subject === undefined ? callback.call : (run) => callback.call(run, subject),
@@ -24,12 +24,13 @@ export function runCallbacks(execution: Execution, hook: CallbackName, done: () 
 export function runCallbackPhase(execution: Execution, hook: CallbackName): void {
   runCallbacks(execution, hook, () => {
     if (hook === 'afterValidation') {
-      const { verdict, errors } = execution;
-      const isInvalid = verdict.source === 'input' && !verdict.origin && errors?.size;
-      if (isInvalid) execution.verdict = { ...verdict, metadata: { errors: errors.toJSON() } };
+      const { outcome, data } = execution;
+      const { verdict } = outcome;
+      const isInvalid = verdict.source === 'input' && !verdict.origin && data.hasErrors;
+      if (isInvalid) outcome.overrule({ ...verdict, metadata: { errors: data.errors.toJSON() } });
       else failOnErrors(execution, 'input');
     }
     if (hook === 'afterExecution') failOnErrors(execution, 'fail');
-    execution.send('callbacks.done');
+    execution.link.send('callbacks.done');
   });
 }

@@ -4,10 +4,10 @@ import { FRAME, INSPECT } from '../../support/shared.js';
 import type { RunLogger } from '../../types/logger.js';
 import type { Chain, Result } from '../../types/result.js';
 import type { Errors, Run } from '../../types/run.js';
-import { runLogger } from '../logging/log.js';
 import { ErrorList } from '../contract/error-list.js';
-import type { Frame } from './frame.js';
+import { runLogger } from '../logging/log.js';
 import { halt, propagate } from '../outcome/halts.js';
+import type { Frame } from './frame.js';
 
 /** The `run` that user code sees. Each part is made when it is asked for, and its functions can be destructured. */
 export class RunHandle implements Run {
@@ -30,15 +30,15 @@ export class RunHandle implements Run {
   }
 
   get input(): Values {
-    return this.#frame.execution.input;
+    return this.#frame.execution.data.input;
   }
 
   get context(): Values {
-    return this.#frame.execution.context;
+    return this.#frame.execution.data.context;
   }
 
   get locals(): Values {
-    return (this.#frame.execution.locals ??= {});
+    return this.#frame.execution.data.locals;
   }
 
   get chain(): Chain {
@@ -46,7 +46,7 @@ export class RunHandle implements Run {
   }
 
   get attempt(): number {
-    return this.#frame.execution.attempt;
+    return this.#frame.execution.attempts.current;
   }
 
   get signal(): AbortSignal {
@@ -54,7 +54,7 @@ export class RunHandle implements Run {
   }
 
   get dryRun(): boolean {
-    return this.#frame.execution.dryRun;
+    return this.#frame.execution.placement.dryRun;
   }
 
   get logger(): RunLogger {
@@ -62,11 +62,11 @@ export class RunHandle implements Run {
   }
 
   get errors(): Errors {
-    return this.#frame.retired ? new ErrorList() : (this.#frame.execution.errors ??= new ErrorList());
+    return this.#frame.retired ? new ErrorList() : this.#frame.execution.data.errors;
   }
 
   get result(): Result | undefined {
-    return this.#frame.execution.result as Result | undefined;
+    return this.#frame.execution.outcome.result as Result | undefined;
   }
 
   get skip(): Run['skip'] {
@@ -87,10 +87,10 @@ export class RunHandle implements Run {
 
   /** What an inspector shows of a machine's context. */
   toJSON(): unknown {
-    const { id, name, attempt } = this;
-    const { chain, verdict, input, context } = this.#frame.execution;
+    const { id, name, attempt, input, context } = this;
+    const { chain, outcome } = this.#frame.execution;
     const data = sanitize({ input, context }, chain.isSecret) as Values;
-    return { id, name, attempt, status: verdict.status, reason: verdict.reason, ...data };
+    return { id, name, attempt, status: outcome.status, reason: outcome.verdict.reason, ...data };
   }
 
   [INSPECT](): unknown {

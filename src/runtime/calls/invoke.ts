@@ -4,9 +4,10 @@ import type { AsyncScope } from '../../support/platform/types.js';
 import type { Next } from '../../types/hooks.js';
 import type { Run } from '../../types/run.js';
 import { report } from '../logging/report.js';
+import { isHaltOf } from '../outcome/halts.js';
+import { recordThrown } from '../outcome/thrown.js';
 import type { Execution } from '../run/execution.js';
 import { ambient, type Frame } from './frame.js';
-import { isHaltOf, recordThrown } from '../outcome/halts.js';
 
 /** `'halted'` also covers a call that was abandoned, or never made because the actor was stopped. */
 export type Ending = 'returned' | 'threw' | 'halted';
@@ -14,11 +15,11 @@ export type Ending = 'returned' | 'threw' | 'halted';
 export interface Call {
   /** What it is called in `hookErrors` and logs. */
   readonly hook: string;
-  /** A journal gives a layer a `next` of its own. */
+  /** A driver may give a layer a `next` of its own. */
   readonly fn: (run: Run, next?: Next) => unknown;
   /** Set on middleware and around callbacks. */
   readonly next?: Next;
-  /** Set where no user code runs, so that there is nothing for a journal to record. */
+  /** Set where no user code runs, so that there is nothing for a driver to record. */
   readonly isPure?: boolean;
   /** Called once, and at once if the function is synchronous. */
   readonly done: (ending: Ending, value: unknown) => void;
@@ -40,8 +41,8 @@ export function callIn(frame: Frame, fn: (run: Run) => unknown): unknown {
 }
 
 function end(execution: Execution, call: Call, threw: boolean, value: unknown): void {
-  const { halted, frame } = execution;
-  execution.halted = false;
+  const { frame } = execution.calls;
+  const halted = execution.outcome.endUnwinding();
   if (!threw) return call.done('returned', value);
   if (isHaltOf(execution, value)) return call.done('halted', undefined);
   // After a halt or a cancel, the function is unwinding: what it throws on the way out says nothing new.
@@ -54,24 +55,23 @@ function end(execution: Execution, call: Call, threw: boolean, value: unknown): 
 }
 
 function endLater(execution: Execution, call: Call, threw: boolean, value: unknown): void {
-  const place = execution.inFlight!.lastIndexOf(call);
-  if (place < 0) return report.abandonedEnded(execution, call.hook, threw && !isHaltOf(execution, value), value);
-  execution.inFlight!.splice(place, 1);
-  end(execution, call, threw, value);
+  if (execution.calls.remove(call)) end(execution, call, threw, value);
+  else report.abandonedEnded(execution, call.hook, threw && !isHaltOf(execution, value), value);
 }
 
 export function invoke(execution: Execution, call: Call): void {
-  const { frame, family } = execution;
-  if (execution.stopped || family.journal?.hasLetGo) return call.done('halted', undefined);
-  const fn = family.journal?.wrap(execution, call) ?? call.fn;
+  const { calls, driver } = execution;
+  const { frame } = calls;
+  if (execution.link.isStopped || driver.hasLetGo) return call.done('halted', undefined);
+  const fn = driver.wrap(execution, call);
   let value: unknown;
   try {
-    value = (call.scope ?? execution.scope!).runInAsyncScope(() => callIn(frame, fn));
+    value = (call.scope ?? calls.scope!).runInAsyncScope(() => callIn(frame, fn));
   } catch (error) {
     return end(execution, call, true, error);
   }
   if (!(value instanceof Promise)) return end(execution, call, false, value);
-  (execution.inFlight ??= []).push(call);
+  calls.add(call);
   value.then(
     (settled: unknown) => endLater(execution, call, false, settled),
     (error: unknown) => endLater(execution, call, true, error),

@@ -2,11 +2,11 @@
 import { captureScope } from '#platform';
 import type { AsyncScope } from '../../support/platform/types.js';
 import type { Outcome } from '../../types/result.js';
+import { outcomeOf } from '../outcome/outcome.js';
+import { failOnErrors, keepHookError } from '../outcome/thrown.js';
 import type { Execution } from '../run/execution.js';
+import type { Around } from './calls.js';
 import { invoke } from './invoke.js';
-import { fail, failOnErrors, keepHookError, outcomeOf } from '../outcome/halts.js';
-
-type Around = 'middleware' | 'aroundExecution' | 'aroundRollback';
 
 interface Layers {
   readonly hook: Around | 'aroundEach';
@@ -19,28 +19,25 @@ interface Layers {
   done(): void;
 }
 
-/** A place in the chart that layers are wrapped around. */
-export interface Inside {
-  readonly leave: () => void;
-}
-
 function misuse(execution: Execution, hook: string, reason: string): void {
-  if (execution.result) return keepHookError(execution, hook, new Error(reason));
-  const { verdict } = execution;
-  if (verdict.status !== 'failed') return fail(execution, 'middleware', reason);
-  execution.verdict = { ...verdict, source: 'middleware', threw: false, reason: `${reason}, after: ${verdict.reason}` };
+  const { outcome } = execution;
+  const { verdict } = outcome;
+  if (outcome.result) return keepHookError(execution, hook, new Error(reason));
+  if (verdict.status !== 'failed') return outcome.fail('middleware', reason);
+  outcome.overrule({ ...verdict, source: 'middleware', threw: false, reason: `${reason}, after: ${verdict.reason}` });
 }
 
 /** A layer ends only when everything inside it has, so one that forgets to await `next()` loses nothing. */
 export function runLayers(execution: Execution, layers: Layers): void {
   const { hook, subject } = layers;
+  const { outcome, calls } = execution;
   const list = execution.plan.hooks[hook];
 
   function enter(position: number, scope: AsyncScope, exit: () => void): void {
     const layer = list[position];
     // A run that has ended goes straight to the inside, where guards pass over the work. A rollback never does.
-    if (!layer || !(execution.underway || execution.result)) {
-      if (hook === 'middleware') execution.bypassed = !execution.underway;
+    if (!layer || !(outcome.isUnderway || outcome.result)) {
+      if (hook === 'middleware') calls.isBypassed = !outcome.isUnderway;
       return layers.inside(scope, exit);
     }
     let inner: Promise<Outcome> | undefined;
@@ -73,7 +70,7 @@ export function runLayers(execution: Execution, layers: Layers): void {
       done(ending) {
         returned = true;
         if (!inner) {
-          const forgot = ending === 'returned' && (execution.underway || execution.result);
+          const forgot = ending === 'returned' && (outcome.isUnderway || outcome.result);
           if (forgot) misuse(execution, hook, `${layer.name} never called next()`);
           void descend(scope);
         } else if (!waiting && hook !== 'aroundEach') failOnErrors(execution, 'fail');
@@ -82,30 +79,25 @@ export function runLayers(execution: Execution, layers: Layers): void {
     });
   }
 
-  enter(0, execution.scope!, layers.done);
+  enter(0, calls.scope!, layers.done);
 }
 
 /** Runs layers up to their `next()`, and hands over to the chart, which goes on in the async context of that call. */
 export function enterLayers(execution: Execution, hook: Around): void {
-  const { scope: outside } = execution;
+  const { calls, link } = execution;
+  const outside = calls.scope;
   runLayers(execution, {
     hook,
     inside(scope, leave) {
-      if (execution.stopped) return leave();
-      execution.scope = scope;
-      execution[hook] = { leave };
-      execution.send('next.called');
+      if (link.isStopped) return leave();
+      calls.scope = scope;
+      calls.enterLayers(hook, leave);
+      link.send('next.called');
     },
-    outcome: () => outcomeOf(execution.verdict),
+    outcome: () => outcomeOf(execution.outcome.verdict),
     done() {
-      if (execution.scope) execution.scope = outside;
-      execution.send('layers.done');
+      if (calls.scope) calls.scope = outside;
+      link.send('layers.done');
     },
   });
-}
-
-export function leaveLayers(execution: Execution, hook: Around): void {
-  const inside = execution[hook];
-  execution[hook] = undefined;
-  inside?.leave();
 }

@@ -1,37 +1,36 @@
 /** Cancelling, and the grace that work in flight gets afterwards. */
+import { TimeoutError } from '../../model/faults/timeout-error.js';
+import type { Cancellation, Frame } from '../calls/frame.js';
 import { report } from '../logging/report.js';
 import type { Execution } from '../run/execution.js';
-import type { Cancellation, Frame } from '../calls/frame.js';
-import { fail } from '../outcome/halts.js';
+import { startTimer } from '../run/timers.js';
 
-export const cancellationOf = (execution: Execution, cause?: unknown): Cancellation => ({
+export const cancellationOf = ({ language }: Execution, cause?: unknown): Cancellation => ({
   source: 'cancelled',
-  reason: execution.language.cancelled,
-  cause: cause ?? new DOMException(execution.language.cancelled, 'AbortError'),
+  reason: language.cancelled,
+  cause: cause ?? new DOMException(language.cancelled, 'AbortError'),
 });
 
-export function stopGrace(execution: Execution): void {
-  if (execution.graceTimer !== undefined) execution.actor?.clock.clearTimeout(execution.graceTimer);
-  execution.graceTimer = undefined;
+export function expiryOf({ language }: Execution, ms: number): Cancellation {
+  const reason = language.timedOut(ms);
+  return { source: 'timeout', reason, cause: new TimeoutError(reason) };
 }
 
 /** Gives what is in flight in a cancelled run its full grace. */
 export function restartGrace(execution: Execution): void {
-  if (!execution.frame.cancellation || execution.result) return;
-  stopGrace(execution);
-  const expire = (): unknown =>
-    execution.family.journal?.defers(execution, { graceExpired: true }) || execution.send('grace.expired');
-  execution.graceTimer = execution.actor?.clock.setTimeout(expire, execution.abortGrace);
+  if (!execution.calls.frame.cancellation || execution.outcome.result) return;
+  const expire = (): void => execution.driver.interrupt(execution, { event: 'grace.expired' });
+  execution.cancelling.keepGrace(startTimer(execution, 'grace', execution.placement.abortGrace, expire));
 }
 
-/** Fails a run where it stands and aborts its signal, then does the same to every run nested in it. */
+/** Fails a run where it stands and aborts its signal, and adds the runs nested in it to `nested`. */
 function abortRun(execution: Execution, cancellation: Cancellation, nested: Execution[]): boolean {
-  if (execution.result || execution.frame.cancellation) return false;
-  if (execution.family.journal?.holdsCancel(execution, cancellation)) return false;
-  fail(execution, cancellation.source, cancellation.reason, cancellation.cause);
-  for (const frame of [execution.frame, execution.attemptFrame]) {
-    frame?.abort(cancellation);
-    for (const run of frame?.nested ?? []) nested.push(run);
+  const { outcome, calls, driver } = execution;
+  if (outcome.result || calls.frame.cancellation || driver.holdsCancel(execution, cancellation)) return false;
+  outcome.fail(cancellation.source, cancellation.reason, cancellation.cause);
+  for (const frame of calls.frames) {
+    frame.abort(cancellation);
+    for (const run of frame.nested ?? []) nested.push(run);
   }
   restartGrace(execution);
   return true;
@@ -41,7 +40,7 @@ function abortRun(execution: Execution, cancellation: Cancellation, nested: Exec
 function cancelAll(runs: Execution[], cancellation: Cancellation): void {
   const aborted: Execution[] = [];
   for (const run of runs) if (abortRun(run, cancellation, runs)) aborted.push(run);
-  for (const run of aborted) run.send('cancel');
+  for (const run of aborted) run.link.send('cancel');
 }
 
 export const cancel = (execution: Execution, cancellation: Cancellation): void => cancelAll([execution], cancellation);
@@ -54,7 +53,7 @@ export function abortFrame(frame: Frame, cancellation: Cancellation): void {
 
 /** The chart's action for the `cancel` event, which may come from outside or from `cancel` above. */
 export function abort(execution: Execution): void {
-  if (execution.frame.cancellation) return;
+  if (execution.calls.frame.cancellation) return;
   const nested: Execution[] = [];
   const cancellation = cancellationOf(execution);
   abortRun(execution, cancellation, nested);
@@ -62,7 +61,7 @@ export function abort(execution: Execution): void {
 }
 
 export function markAbandoned(execution: Execution, hook: string): void {
-  for (let run: Execution | undefined = execution; run; run = run.workflow) run.abandoned = true;
+  for (let run: Execution | undefined = execution; run; run = run.workflow) run.cancelling.hasAbandoned = true;
   report.abandoned(execution, hook);
 }
 
@@ -71,9 +70,8 @@ export function markAbandoned(execution: Execution, hook: string): void {
  * so a transaction still ends. A workflow never abandons a step: each has its own grace, and may be undoing itself.
  */
 export function abandonWorkInFlight(execution: Execution): void {
-  if (execution.result || execution.steps?.isRunningStep) return;
-  const overdue = execution.inFlight?.filter((call) => !call.isWaiting?.()) ?? [];
-  execution.inFlight = execution.inFlight?.filter((call) => !overdue.includes(call));
+  if (execution.outcome.result || execution.steps?.isRunningStep) return;
+  const overdue = execution.calls.takeBusy();
   restartGrace(execution);
   for (const call of overdue) {
     markAbandoned(execution, call.hook);

@@ -1,5 +1,5 @@
-import { cancel, cancellationOf } from './cancel.js';
 import type { Execution } from '../run/execution.js';
+import { cancel, cancellationOf } from './cancel.js';
 
 /** One listener serves every run on a signal, since Node warns of a leak from the eleventh on. */
 const watches = new WeakMap<AbortSignal, { listeners: Set<() => void>; notify: () => void }>();
@@ -16,7 +16,7 @@ export function listenForAbort(execution: Execution, signal: AbortSignal): void 
   }
   const { listeners, notify } = watch;
   listeners.add(onAbort);
-  (execution.cleanups ??= []).push(() => {
+  execution.link.onRelease(() => {
     listeners.delete(onAbort);
     if (listeners.size > 0) return;
     signal.removeEventListener('abort', notify);

@@ -1,7 +1,5 @@
 /** A copy of a context with values laid over it, whose changes can be handed back. */
 import { own, put, putAll, type Values } from '../../support/objects.js';
-import type { Execution } from '../run/execution.js';
-import { keepHookError } from '../outcome/halts.js';
 
 export class Overlay {
   readonly context: Values;
@@ -49,30 +47,5 @@ export class Overlay {
   forgetChanges(): void {
     this.base = { ...this.context };
     this.laid.length = 0;
-  }
-}
-
-/** Gives a run its own copy of the context that it would have shared. */
-export function useOverlay(execution: Execution, target: Values | undefined): Overlay {
-  const overlay = (execution.overlay = new Overlay(execution.context, target));
-  execution.context = overlay.context;
-  return overlay;
-}
-
-/** A workflow's steps see its parsed input. Its parent, if it has an overlay, does not. */
-export function layInput({ overlay, context, input }: Execution): void {
-  if (overlay) overlay.lay(input);
-  else putAll(context, input);
-}
-
-/** Hands what a run has changed to the context that its copy came from. */
-export function writeBack(execution: Execution): void {
-  const { overlay, output, verdict } = execution;
-  if (!overlay?.target) return;
-  try {
-    overlay.apply(overlay.target, overlay.changes(verdict.status === 'success' ? output : {}));
-    overlay.forgetChanges();
-  } catch (error) {
-    keepHookError(execution, 'context', error);
   }
 }

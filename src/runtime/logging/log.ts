@@ -13,15 +13,16 @@ function printError(execution: Execution, message: string, error: unknown): void
   console.error('%s', oneLine(`taskchart: ${message}${detail}`));
 }
 
-export const isLogged = ({ settings: { logger, logLevel }, family }: Execution, level: LogLevel): boolean =>
+export const isLogged = ({ settings: { logger, logLevel }, driver }: Execution, level: LogLevel): boolean =>
   Boolean(logger) &&
-  !family.journal?.isMuted &&
+  !driver.isMuted &&
   logLevel !== 'silent' &&
   LOG_LEVELS.indexOf(level) >= LOG_LEVELS.indexOf(logLevel);
 
 export function log(execution: Execution, level: LogLevel, message: string, fields: object): void {
   if (!isLogged(execution, level)) return;
-  const { settings, task, id, index, chain, dryRun } = execution;
+  const { settings, task, id, chain } = execution;
+  const { index, dryRun } = execution.placement;
   const { correlationId } = chain;
   const ids = { task: task.name, id, index, chainId: chain.id, correlationId, tags: settings.tags };
   shielded(
@@ -55,7 +56,7 @@ export function backtraceOf(execution: Execution, error: unknown): string[] | un
 
 /** For errors that would be lost if there were no logger. */
 export function alert(execution: Execution, event: string, message: string, hook: string, error?: unknown): void {
-  if (execution.family.journal?.isMuted) return;
+  if (execution.driver.isMuted) return;
   if (!execution.settings.logger) return printError(execution, message, error);
   log(execution, 'error', message, { event, hook, error, backtrace: backtraceOf(execution, error) });
 }

@@ -9,7 +9,7 @@ const warned = new WeakSet<object>();
 
 export const report = {
   finished(execution: Execution): void {
-    const result = execution.result!;
+    const result = execution.outcome.result!;
     const level = result.failed ? 'error' : 'info';
     if (!isLogged(execution, level)) return;
     const { status, reason, source, metadata, duration, retries, rolledBack, abandoned, causedFailure } = result;
@@ -27,24 +27,24 @@ export const report = {
   },
   retry(execution: Execution, error: unknown, delay: number): void {
     if (!isLogged(execution, 'warn')) return;
-    const { task, attempt, startedAt, chain } = execution;
+    const { task, attempts, placement, chain, driver } = execution;
     const reason = reasonFor(error, chain.isSecret);
     log(execution, 'warn', `${task.name} will retry: ${reason}`, {
-      ...{ event: 'retry', attempt, delay, reason },
-      duration: execution.family.now() - startedAt,
+      ...{ event: 'retry', attempt: attempts.current, delay, reason },
+      duration: driver.now() - placement.startedAt,
       backtrace: backtraceOf(execution, error),
     });
   },
   rollback(execution: Execution): void {
-    const level = execution.undoFailed ? 'error' : 'warn';
+    const level = execution.undo.hasFailed ? 'error' : 'warn';
     if (!isLogged(execution, level)) return;
     let failed: Execution | undefined = execution;
-    while (failed && !failed.result?.failed) failed = failed.workflow;
-    log(execution, level, `${execution.task.name} ${execution.undoFailed ? 'could not be' : 'was'} rolled back`, {
+    while (failed && !failed.outcome.result?.failed) failed = failed.workflow;
+    log(execution, level, `${execution.task.name} ${execution.undo.hasFailed ? 'could not be' : 'was'} rolled back`, {
       event: 'rollback',
-      rolledBack: !execution.undoFailed,
-      duration: performance.now() - execution.undoStartedAt,
-      origin: referenceTo(failed?.result!.causedFailure),
+      rolledBack: !execution.undo.hasFailed,
+      duration: execution.undo.duration,
+      origin: referenceTo(failed?.outcome.result!.causedFailure),
     });
   },
   hookError(execution: Execution, hook: string, error: unknown): void {
@@ -59,7 +59,7 @@ export const report = {
     log(execution, 'debug', message, { event: 'ignoredError', hook, error });
   },
   abandoned(execution: Execution, hook: string): void {
-    const message = `${hook} of ${execution.task.name} was abandoned ${execution.abortGrace} ms after its signal aborted`;
+    const message = `${hook} of ${execution.task.name} was abandoned ${execution.placement.abortGrace} ms after its signal aborted`;
     alert(execution, 'abandoned', message, hook);
   },
   /** Abandoned code has come to its end after all. If it succeeded, its effects were never undone. */

@@ -1,31 +1,36 @@
-/** What a durable engine supplies beneath the charts. A chain without a journal never meets any of this. */
+/** The one seam beneath the charts. `DirectDriver` does everything at once, and a durable run's journal stores it first. */
 import type { Verdict } from '../../model/result/result.js';
-import type { Execution } from './execution.js';
 import type { Cancellation } from '../calls/frame.js';
 import type { Call } from '../calls/invoke.js';
+import type { Execution } from './execution.js';
+import type { TimerPurpose } from './timers.js';
 
-/** Something that can reach a workflow at any moment, and so needs a fixed place in the order of events. */
-export type Interruption = { halt: Verdict } | { cancel: Cancellation } | { graceExpired: true };
+/** Something that can reach a run at any moment, and so needs a fixed place in the order of events. */
+export type Interruption = { halt: Verdict } | { cancel: Cancellation } | { event: 'grace.expired' | 'delay.ended' };
 
-export interface Journal {
-  /** True while recorded events are played back, and once another worker has the run. Nothing is reported then. */
+export interface Driver {
+  /** Whether nothing is to be reported just now, as when recorded events are played back. */
   readonly isMuted: boolean;
-  /** Set once another worker has the run. No function is called then, in nested runs either, and least of all an undo. */
+  /** Whether no function may be called any more, in nested runs either, and least of all an undo. */
   readonly hasLetGo: boolean;
-  /** Milliseconds on a clock that follows the recorded events. */
+  /** Milliseconds on the clock that durations are measured by. */
   now(): number;
-  /** Takes a run in as it begins. True if the journal will start it, or restore its outcome. */
-  admit(execution: Execution): boolean;
-  /** Whether each of the run's functions is recorded by itself: a workflow's are, and a task's once its outcome is. */
-  records(execution: Execution): boolean;
+  /** Takes a run in, before anything else is known of it. */
+  admit(execution: Execution): void;
+  /** Sends `start`, now or later. For a task whose outcome is stored, it restores that and sends `outcome.recorded`. */
+  start(execution: Execution): void;
   /** What to call in place of a user's function. */
   wrap(execution: Execution, call: Call): Call['fn'];
+  /** Calls `fire` after `ms`, unless the function that it returns is called first. */
+  setTimer(execution: Execution, purpose: TimerPurpose, ms: number, fire: () => void): () => void;
+  /** Has `applyInterruption` called, now or later. */
+  interrupt(execution: Execution, interruption: Interruption): void;
+  /** True if a task cannot be cancelled just now. The driver passes the cancel on when it can. */
+  holdsCancel(execution: Execution, cancellation: Cancellation): boolean;
+  /** Whether an `each` of this workflow must have all its items before the first one starts. */
+  needsItemsAtOnce(workflow: Execution): boolean;
   /** Whether the run is a task whose outcome must be stored before anything follows from it. */
   awaitsOutcome(execution: Execution): boolean;
   /** Stores that outcome, and then sends `outcome.recorded`. */
   recordOutcome(execution: Execution): void;
-  /** True if the journal takes it over, to apply once it is stored. */
-  defers(execution: Execution, interruption: Interruption): boolean;
-  /** True if a task cannot be cancelled just now. The journal passes the cancel on when it can. */
-  holdsCancel(execution: Execution, cancellation: Cancellation): boolean;
 }

@@ -1,12 +1,10 @@
-import { RunChain } from '../../model/result/chain.js';
+import type { RunChain } from '../../model/result/chain.js';
+import type { Driver } from './driver.js';
 import type { Execution } from './execution.js';
-import type { Journal } from './driver.js';
 
 /** What the runs of one chain share while it lasts. Results refer to the chain alone, so this is released with them. */
 export class Family {
-  readonly chain: RunChain;
   root: Execution | undefined;
-  journal: Journal | undefined;
   /** How many runs have started and not ended. */
   active = 0;
   /** How many rollbacks have ended. */
@@ -16,18 +14,16 @@ export class Family {
   /** The runs that have `onRootSuccess` callbacks yet to be called, in starting order. */
   awaitingRoot: Execution[] = [];
 
-  constructor(correlationId: string | undefined, chainId?: string) {
-    this.chain = new RunChain(correlationId, chainId);
-  }
-
-  now(): number {
-    return (this.journal ?? performance).now();
-  }
+  constructor(
+    readonly chain: RunChain,
+    readonly driver: Driver,
+  ) {}
 
   join(execution: Execution): void {
     this.root ??= execution;
     this.active += 1;
-    execution.index = this.chain.takePlace();
+    execution.placement.index = this.chain.takePlace();
+    execution.placement.startedAt = this.driver.now();
     if (execution.plan.hooks.onRootSuccess.length > 0) this.awaitingRoot.push(execution);
   }
 

@@ -3,6 +3,7 @@ import { captureScope } from '#platform';
 import { shared } from '../../support/shared.js';
 import type { AnyTask } from '../../types/task.js';
 import type { Execution } from './execution.js';
+import type { StepPlace } from './placement.js';
 
 /** An instrument must not throw. */
 export interface Instrument {
@@ -11,8 +12,8 @@ export interface Instrument {
   /** A run that was stopped outright has no `result`. */
   ended?(execution: Execution, part: 'run' | 'rollback'): void;
   retrying?(execution: Execution, error: unknown, delay: number): void;
-  /** Another definition to run in place of a step or of a call. `position` is a step's place in its group. */
-  replace?(task: AnyTask, parent: Execution | undefined, position?: number): AnyTask | undefined;
+  /** Another definition to run in place of a step or of a call. */
+  replace?(task: AnyTask, parent: Execution | undefined, step?: StepPlace): AnyTask | undefined;
 }
 
 export const instruments = shared('instruments', (): { list: readonly Instrument[] } => ({ list: [] }));
@@ -21,16 +22,16 @@ export function addInstrument(instrument: Instrument): void {
   instruments.list = [...instruments.list, instrument];
 }
 
-export function replacementFor(task: AnyTask, parent: Execution | undefined, position?: number): AnyTask {
-  for (const instrument of instruments.list) task = instrument.replace?.(task, parent, position) ?? task;
+export function replacementFor(task: AnyTask, parent: Execution | undefined, step?: StepPlace): AnyTask {
+  for (const instrument of instruments.list) task = instrument.replace?.(task, parent, step) ?? task;
   return task;
 }
 
 export function announceStart(execution: Execution, part: 'run' | 'rollback'): void {
   for (const instrument of instruments.list) {
-    execution.scope!.runInAsyncScope(() =>
+    execution.calls.scope!.runInAsyncScope(() =>
       instrument.starting?.(execution, part, () => {
-        execution.scope = captureScope();
+        execution.calls.scope = captureScope();
       }),
     );
   }

@@ -1,77 +1,80 @@
 /** The start of a run, the moment its outcome becomes final, and its end. */
 import { asResult, RunResult } from '../../model/result/result.js';
-import { report } from '../logging/report.js';
-import { writeBack } from '../contract/overlay.js';
-import { abortFrame, cancel, cancellationOf, stopGrace } from '../cancel/cancel.js';
-import type { Execution } from './execution.js';
-import { Frame } from '../calls/frame.js';
-import { announceEnd, announceStart } from './instruments.js';
-import { leaveLayers } from '../calls/layers.js';
-import { fail } from '../outcome/halts.js';
+import { abortFrame, cancel, cancellationOf } from '../cancel/cancel.js';
 import { listenForAbort } from '../cancel/signal.js';
+import { writeBack } from '../contract/write-back.js';
+import { report } from '../logging/report.js';
+import type { Execution } from './execution.js';
+import { announceEnd, announceStart } from './instruments.js';
 
 export function begin(execution: Execution): void {
-  const { parent, family, settings, task } = execution;
-  execution.startedAt = family.now();
+  const { family, driver, settings, task, outcome, placement, cancelling } = execution;
+  const { parent, depth, maxDepth } = placement;
   family.join(execution);
-  const isHeld = family.journal?.admit(execution);
+  driver.admit(execution);
   if (parent) (parent.nested ??= new Set()).add(execution);
   if (settings.deprecated) report.deprecated(execution);
-  if (settings.deprecated === 'refuse') fail(execution, 'fail', `${task.name} is deprecated and may not be run`);
-  if (execution.depth > execution.maxDepth) {
-    fail(execution, 'fail', `${task.name} is nested deeper than maxDepth (${execution.maxDepth})`);
-  }
+  if (settings.deprecated === 'refuse') outcome.fail('fail', `${task.name} is deprecated and may not be run`);
+  if (depth > maxDepth) outcome.fail('fail', `${task.name} is nested deeper than maxDepth (${maxDepth})`);
   announceStart(execution, 'run');
-  if (execution.signal) listenForAbort(execution, execution.signal);
+  if (cancelling.signal) listenForAbort(execution, cancelling.signal);
   if (parent?.cancellation) cancel(execution, parent.cancellation);
-  if (!isHeld) execution.send('start');
+  driver.start(execution);
 }
 
 export function finalizeOutcome(execution: Execution): void {
-  stopGrace(execution);
-  execution.halted = false;
-  execution.result = new RunResult(execution, execution.verdict, execution.parent?.execution.index);
-  execution.chain.fill(asResult(execution.result));
-  if (execution.frame.cancellation) {
-    execution.frame.retired = true;
-    execution.frame = new Frame(execution);
-  }
+  const { task, id, chain, placement, data, attempts, cancelling, outcome, calls } = execution;
+  cancelling.stopGrace();
+  const facts = {
+    task,
+    id,
+    index: placement.index,
+    chain,
+    context: data.context,
+    output: data.output,
+    attempt: attempts.current,
+    abandoned: cancelling.hasAbandoned,
+    hookErrors: outcome.hookErrors,
+  };
+  const result = new RunResult(facts, outcome.verdict, execution.above?.placement.index);
+  outcome.finalize(result);
+  chain.fill(asResult(result));
+  if (calls.frame.cancellation) calls.replaceFrame();
 }
 
 /** Lets go of the actor and of async contexts, which would otherwise keep earlier runs alive. */
-export function release(execution: Execution): void {
-  stopGrace(execution);
-  execution.actor = execution.scope = execution.outerScope = undefined;
-  for (const cleanup of execution.cleanups ?? []) cleanup();
-  execution.cleanups = undefined;
+export function release({ calls, link }: Execution): void {
+  calls.scope = undefined;
+  link.release();
 }
 
 function leave(execution: Execution): void {
   announceEnd(execution, 'run');
-  execution.parent?.nested?.delete(execution);
+  execution.placement.parent?.nested?.delete(execution);
   release(execution);
   execution.family.leave(execution);
 }
 
 export function finish(execution: Execution): void {
   writeBack(execution);
-  execution.result!.duration = execution.family.now() - execution.startedAt;
+  execution.outcome.result!.duration = execution.driver.now() - execution.placement.startedAt;
   report.finished(execution);
   leave(execution);
 }
 
 /** The actor was stopped outright. Signals abort and waiting layers unwind, but nothing more is called. */
 export function stop(execution: Execution): void {
-  if (!execution.actor) return;
+  const { link, calls, undo } = execution;
+  if (!link.actor) return;
   const cancellation = cancellationOf(execution);
-  const wasUndoneAsStep = execution.actor.logic === execution.charts.rollback;
-  execution.stopped = true;
-  fail(execution, 'cancelled', cancellation.reason, cancellation.cause);
+  const wasUndoneAsStep = link.actor.chart === 'rollback';
+  link.isStopped = true;
+  execution.outcome.fail('cancelled', cancellation.reason, cancellation.cause);
   report.stopped(execution);
-  if (execution.undoStartedAt) announceEnd(execution, 'rollback');
-  for (const frame of [execution.frame, execution.attemptFrame]) if (frame) abortFrame(frame, cancellation);
+  if (undo.isRunning) announceEnd(execution, 'rollback');
+  for (const frame of calls.frames) abortFrame(frame, cancellation);
   if (wasUndoneAsStep) release(execution);
   else leave(execution);
   execution.steps?.dropWaiters();
-  for (const hook of ['aroundRollback', 'aroundExecution', 'middleware'] as const) leaveLayers(execution, hook);
+  calls.leaveAllLayers();
 }

@@ -1,10 +1,10 @@
-/** Undoing one run. `workflow/compensation.ts` undoes a workflow's steps. */
+/** Undoing one run. `compensation.ts` undoes a workflow's steps. */
 import { LINEAGE } from '../../support/shared.js';
+import { invoke } from '../calls/invoke.js';
+import { writeBack } from '../contract/write-back.js';
 import { report } from '../logging/report.js';
-import { writeBack } from '../contract/overlay.js';
 import type { Execution } from '../run/execution.js';
 import { announceEnd, announceStart } from '../run/instruments.js';
-import { invoke } from '../calls/invoke.js';
 
 /** Whether there is work that a rollback would take back. */
 export const canUndo = ({ plan: { blueprint }, settings }: Execution): boolean =>
@@ -17,29 +17,28 @@ export function hasRollback(execution: Execution): boolean {
 }
 
 export const mustRollBack = (execution: Execution): boolean =>
-  execution.workBegan && execution.settings.rollbackOn.includes(execution.verdict.status) && hasRollback(execution);
+  execution.attempts.haveBegun &&
+  execution.settings.rollbackOn.includes(execution.outcome.status) &&
+  hasRollback(execution);
 
 export function beginRollback(execution: Execution): void {
-  execution.undone ||= 'wholly';
-  execution.undoStartedAt = performance.now();
-  execution.scopeBeforeUndo = execution.scope;
+  execution.undo.begin(execution.calls.scope);
   announceStart(execution, 'rollback');
 }
 
 export function callRollback(execution: Execution): void {
   const { rollback } = execution.plan.blueprint;
-  const done = (): void => execution.send('rollback.ended');
-  if (rollback && execution.undone === 'wholly') invoke(execution, { hook: 'rollback', fn: rollback, done });
+  const done = (): void => execution.link.send('rollback.ended');
+  if (rollback && execution.undo.extent === 'wholly') invoke(execution, { hook: 'rollback', fn: rollback, done });
   else done();
 }
 
 export function endRollback(execution: Execution): void {
-  execution.result!.rolledBack = canUndo(execution) && !execution.undoFailed;
-  execution.result![LINEAGE].undoRank = ++execution.family.undos;
+  const { undo, outcome, family, calls } = execution;
+  outcome.result!.rolledBack = canUndo(execution) && !undo.hasFailed;
+  outcome.result![LINEAGE].undoRank = ++family.undos;
   writeBack(execution);
   if (canUndo(execution)) report.rollback(execution);
   announceEnd(execution, 'rollback');
-  execution.undoStartedAt = 0;
-  execution.scope = execution.scopeBeforeUndo;
-  execution.scopeBeforeUndo = undefined;
+  calls.scope = undo.end();
 }

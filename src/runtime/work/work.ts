@@ -5,25 +5,26 @@ import { TimeoutError } from '../../model/faults/timeout-error.js';
 import { isResult } from '../../model/result/result.js';
 import { andThen } from '../../support/async.js';
 import { isRecord, putAll, type Values } from '../../support/objects.js';
+import { invoke } from '../calls/invoke.js';
+import { captureOutput } from '../contract/returns.js';
 import { report } from '../logging/report.js';
-import { captureOutput } from '../contract/input.js';
+import { failOnErrors, keepHookError, recordThrown } from '../outcome/thrown.js';
 import type { Execution } from '../run/execution.js';
 import { instruments } from '../run/instruments.js';
-import { callIn, invoke } from '../calls/invoke.js';
-import { fail, failOnErrors, keepHookError, recordThrown } from '../outcome/halts.js';
+import { limitAttempt } from './limit.js';
 
 export function endWork(execution: Execution, returned?: Values): void {
   captureOutput(execution, returned);
   failOnErrors(execution, 'fail');
-  execution.send('work.ended');
+  execution.link.send('work.ended');
 }
 
 /** Asks `retryOn` and `retryDelay` before the chart decides, since a guard cannot call code that may throw or wait. */
 function weighException(execution: Execution, error: unknown): void {
-  const { settings, attempt } = execution;
+  const { settings, attempts, link } = execution;
   const { retryOn, retryDelay = 0 } = settings;
-  const exception = (execution.exception = { error, retryable: false as boolean, delay: 0 });
-  if (attempt > settings.retries || isFault(error)) return execution.send('work.threw');
+  attempts.exception = { error, delay: undefined };
+  if (attempts.count > settings.retries || isFault(error)) return link.send('work.threw');
   let hook = 'retryOn';
   invoke(execution, {
     hook,
@@ -32,38 +33,35 @@ function weighException(execution: Execution, error: unknown): void {
       const matches =
         typeof retryOn === 'function' ? retryOn(error, run) : !retryOn || retryOn.some((kind) => error instanceof kind);
       return andThen(matches, (retryable) => {
-        if (!retryable) return;
+        if (!retryable) return undefined;
         hook = 'retryDelay';
-        const delay = typeof retryDelay === 'function' ? retryDelay(attempt, run) : retryDelay;
-        exception.delay = checker(run.name).milliseconds('what retryDelay returns', delay);
-        exception.retryable = true;
+        const delay = typeof retryDelay === 'function' ? retryDelay(attempts.count, run) : retryDelay;
+        return checker(run.name).milliseconds('what retryDelay returns', delay);
       });
     },
-    done(ending, thrown) {
-      if (ending === 'threw') keepHookError(execution, hook, thrown);
-      execution.send('work.threw');
+    done(ending, value) {
+      if (ending === 'threw') keepHookError(execution, hook, value);
+      else attempts.exception = { error, delay: value as number | undefined };
+      link.send('work.threw');
     },
   });
 }
 
 export function startWork(execution: Execution): void {
-  const { aroundAttempt, errors } = execution;
+  const { attempts, data } = execution;
+  const { limit } = attempts;
   const work = execution.plan.blueprint.work!;
-  if (execution.workBegan) {
-    execution.attempt += 1;
-    errors?.reset(execution.errorsBeforeWork);
-  } else execution.errorsBeforeWork = errors?.messages;
-  execution.workBegan = true;
+  attempts.begin(data);
   invoke(execution, {
     hook: 'work',
     handlesErrors: true,
-    fn: aroundAttempt ? () => aroundAttempt((frame) => callIn(frame, work)) : work,
+    fn: limit === undefined ? work : () => limitAttempt(execution, limit, work),
     done(ending, value) {
       if (ending === 'threw') return weighException(execution, value);
       let returned: Values | undefined;
       try {
         // Merged even after a cancel, so that the rollback knows what there is to undo.
-        if (isRecord(value) && !isResult(value)) putAll(execution.context, (returned = value));
+        if (isRecord(value) && !isResult(value)) putAll(data.context, (returned = value));
       } catch (error) {
         recordThrown(execution, 'work', error);
       }
@@ -72,11 +70,11 @@ export function startWork(execution: Execution): void {
   });
 }
 
-export const mayRetry = ({ underway, exception, attempt, settings }: Execution): boolean =>
-  underway && attempt <= settings.retries && exception!.retryable;
+export const mayRetry = ({ outcome, attempts, settings }: Execution): boolean =>
+  outcome.isUnderway && attempts.count <= settings.retries && attempts.exception!.delay !== undefined;
 
 export function noteRetry(execution: Execution): void {
-  const { error, delay } = execution.exception!;
+  const { error, delay = 0 } = execution.attempts.exception!;
   // If the run is cancelled while it waits, its rollback needs what this attempt left behind.
   captureOutput(execution);
   report.retry(execution, error, delay);
@@ -84,9 +82,9 @@ export function noteRetry(execution: Execution): void {
 }
 
 export function recordException(execution: Execution): void {
-  const { error } = execution.exception!;
+  const { error } = execution.attempts.exception!;
   captureOutput(execution);
-  const timedOut = error instanceof TimeoutError && error === execution.attemptFrame?.cancellation?.cause;
-  if (timedOut) fail(execution, 'timeout', error.message, error);
+  const timedOut = error instanceof TimeoutError && error === execution.calls.attemptFrame?.cancellation?.cause;
+  if (timedOut) execution.outcome.fail('timeout', error.message, error);
   else recordThrown(execution, 'work', error);
 }

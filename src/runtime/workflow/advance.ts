@@ -1,27 +1,28 @@
 /** Going from one group to the next. */
-import type { Execution } from '../run/execution.js';
+import type { Group } from '../../model/groups/group.js';
 import { invoke } from '../calls/invoke.js';
-import { OpenGroup, Steps } from './steps.js';
+import type { Execution } from '../run/execution.js';
+import { toOpenGroup } from './kinds/kinds.js';
+import { Steps } from './steps.js';
 
 export function beginSteps(workflow: Execution): void {
-  workflow.workBegan = true;
+  workflow.attempts.begin(workflow.data);
   workflow.steps = new Steps();
 }
 
-export const nextGroup = ({ plan, steps }: Execution): OpenGroup['group'] | undefined =>
-  plan.groups[steps!.position + 1];
+export const nextGroup = ({ plan, steps }: Execution): Group | undefined => plan.groups[steps!.position + 1];
 
-/** Whether the step that has just ended closes a `.step` group, with nothing to do before the next group opens. */
+/** Whether the step that has just ended closes its group, with nothing to do before the next group opens. */
 export function leadsStraightToNextGroup(workflow: Execution, id: string): boolean {
-  const { group, exhausted, held, running } = workflow.steps!.open;
+  const { endsWithLastStep, isExhausted, held, pool } = workflow.steps!.open;
   const next = nextGroup(workflow);
-  const isClosed = group.kind === 'step' && exhausted && held.length === 0 && !running.get(id)!.resume;
-  return isClosed && workflow.underway && next !== undefined && !next.condition;
+  const isClosed = endsWithLastStep && isExhausted && held.length === 0 && !pool.running.get(id)!.resume;
+  return isClosed && workflow.outcome.isUnderway && next !== undefined && !next.condition;
 }
 
 export function openGroup(workflow: Execution): void {
   const steps = workflow.steps!;
-  steps.open = new OpenGroup(nextGroup(workflow)!);
+  steps.open = toOpenGroup(nextGroup(workflow)!, workflow);
   steps.position += 1;
 }
 
@@ -29,6 +30,6 @@ export function checkCondition(workflow: Execution): void {
   invoke(workflow, {
     hook: 'condition',
     fn: workflow.steps!.open.group.condition!,
-    done: (ending, met) => workflow.send(ending === 'returned' && met ? 'condition.met' : 'condition.unmet'),
+    done: (ending, met) => workflow.link.send(ending === 'returned' && met ? 'condition.met' : 'condition.unmet'),
   });
 }

@@ -4,25 +4,22 @@ import type { Values } from '../../support/objects.js';
 import type { Result } from '../../types/result.js';
 import { cancel, cancellationOf } from '../cancel/cancel.js';
 import type { Execution } from '../run/execution.js';
-import { record } from '../outcome/halts.js';
 import type { Step } from './steps.js';
 
-const stepOf = (workflow: Execution, id: string): Step => workflow.steps!.open.running.get(id)!;
+const stepOf = (workflow: Execution, id: string): Step => workflow.steps!.open.pool.running.get(id)!;
 
-const resultOf = (step: Step): Result => asResult(step.execution!.result!);
+const resultOf = (step: Step): Result => asResult(step.execution!.outcome.result!);
 
 export function isBreakpoint(workflow: Execution, id: string): boolean {
   const step = stepOf(workflow, id);
   const { status, source } = resultOf(step);
   // A step that the workflow aborted is not to blame.
-  if (step.aborted && source === 'cancelled') return false;
-  return (workflow.steps!.open.group.breakpoints ?? workflow.settings.workflowBreakpoints).includes(status);
+  return !(step.aborted && source === 'cancelled') && workflow.steps!.open.haltsAt(status);
 }
 
-function haltAt(workflow: Execution, result: Result, metadata?: Values): void {
-  if (result.success) workflow.underway = false;
-  else record(workflow, takeOver(result, metadata));
-}
+/** At a step that succeeded, the workflow ends as it stands. */
+const haltAt = ({ outcome }: Execution, result: Result, metadata?: Values): void =>
+  outcome.record(result.success ? outcome.verdict : takeOver(result, metadata));
 
 export const propagateStep = (workflow: Execution, id: string): void =>
   haltAt(workflow, resultOf(stepOf(workflow, id)));
@@ -42,8 +39,8 @@ export function propagateHeldBreakpoints(workflow: Execution): void {
 
 export function abortRunningSteps(workflow: Execution): void {
   const cancellation = cancellationOf(workflow);
-  for (const step of [...workflow.steps!.open.running.values()]) {
-    step.aborted = step.execution!.verdict.status !== 'failed';
+  for (const step of [...workflow.steps!.open.pool.running.values()]) {
+    step.aborted = step.execution!.outcome.status !== 'failed';
     cancel(step.execution!, cancellation);
   }
 }
