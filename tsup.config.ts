@@ -1,11 +1,12 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { defineConfig } from 'tsup';
+import { optionalPeers, writeLoaders } from './scripts/optional-peers.mjs';
 
-const { exports } = JSON.parse(readFileSync('package.json', 'utf8')) as { exports: Record<string, unknown> };
+const manifest = JSON.parse(readFileSync('package.json', 'utf8')) as Record<'exports' | 'imports', object>;
 
 /** One entry for each of the package's exports: `./otel` is built from `src/otel/index.ts`. */
 const entries = Object.fromEntries(
-  Object.keys(exports)
+  Object.keys(manifest.exports)
     .filter((path) => path !== './package.json')
     .map((path) => (path === '.' ? ['index', 'src/index.ts'] : [path.slice(2), `src/${path.slice(2)}/index.ts`])),
 ) as Record<string, string>;
@@ -13,6 +14,7 @@ const entries = Object.fromEntries(
 export default defineConfig({
   entry: {
     ...entries,
+    ...Object.fromEntries(Object.entries(optionalPeers).map(([file, { source }]) => [file, source])),
     ...(existsSync('src/cli/index.ts') && { cli: 'src/cli/index.ts' }),
     'platform-node': 'src/support/platform/node.ts',
     'platform-browser': 'src/support/platform/browser.ts',
@@ -23,6 +25,13 @@ export default defineConfig({
   splitting: true,
   clean: true,
   removeNodeProtocol: false,
-  external: ['#platform', '#page'],
+  external: Object.keys(manifest.imports),
+  esbuildOptions(options, { format }) {
+    if (format !== 'cjs') return;
+    // The command is an ES module only. Other scripts make the CommonJS files of the package's own imports.
+    options.entryPoints = entries;
+    options.define = { ...options.define, 'import.meta.url': 'undefined' };
+  },
+  onSuccess: async () => writeLoaders(),
   dts: { entry: entries, compilerOptions: { ignoreDeprecations: '6.0' } },
 });

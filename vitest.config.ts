@@ -24,6 +24,8 @@ export default defineConfig({
   ],
   resolve: {
     alias: [
+      { find: '#cockatiel', replacement: source('breaker/peer.ts') },
+      { find: '#opentelemetry', replacement: source('otel/peer.ts') },
       { find: '#platform', replacement: source('support/platform/node.ts') },
       { find: /^taskchart$/, replacement: source('index.ts') },
       { find: /^taskchart\/(.+)$/, replacement: source('$1/index.ts') },

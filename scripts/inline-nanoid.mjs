@@ -1,12 +1,15 @@
-// nanoid is an ES module only, which loaders such as Jest's cannot `require`. Node's CommonJS build gets a copy of it.
+// nanoid is an ES module only, which loaders such as Jest's cannot `require`. The CommonJS builds get a copy of it.
 import { readFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
-await build({
-  entryPoints: ['src/support/platform/node.ts'],
-  outfile: 'dist/platform-node.cjs',
-  bundle: true,
-  platform: 'node',
-  external: ['zod'],
-  banner: { js: `/* Includes nanoid.\n${readFileSync('node_modules/nanoid/LICENSE', 'utf8')}*/` },
-});
+for (const platform of ['node', 'browser']) {
+  await build({
+    entryPoints: [`src/support/platform/${platform}.ts`],
+    outfile: `dist/platform-${platform}.cjs`,
+    bundle: true,
+    format: 'cjs',
+    platform,
+    external: ['zod'],
+    banner: { js: `/* Includes nanoid.\n${readFileSync('node_modules/nanoid/LICENSE', 'utf8')}*/` },
+  });
+}

@@ -1,6 +1,6 @@
 /** One cockatiel breaker, for runs whose outcome may say nothing about the service behind it. */
-import { circuitBreaker, CircuitState, ConsecutiveBreaker, handleWhenResult } from 'cockatiel';
 import type { CircuitBreakerPolicy } from 'cockatiel';
+import { circuitBreaker, CircuitState, ConsecutiveBreaker, handleWhenResult } from './cockatiel.js';
 
 export type Health = 'up' | 'down' | 'unknown';
 

@@ -7,20 +7,34 @@ import { expectResult, lineageOf } from '../model/result/result.js';
 import type { Result, Status } from '../types/result.js';
 import type { AnyTask } from '../types/task.js';
 
-export interface ResultMatchers {
-  toHaveStatus(status: Status): void;
+/** `Returned` is what the test runner's own matchers return. */
+export interface ResultMatchers<Returned = void> {
+  toHaveStatus(status: Status): Returned;
   /** The whole reason, or a pattern that it matches. */
-  toHaveReason(reason: string | RegExp): void;
+  toHaveReason(reason: string | RegExp): Returned;
   /** A list is every run nested in the result, in starting order. One task is any among them. */
-  toHaveRun(tasks: AnyTask | string | readonly (AnyTask | string)[]): void;
+  toHaveRun(tasks: AnyTask | string | readonly (AnyTask | string)[]): Returned;
   /** A list is every nested run that was undone, in the order of undoing. One task is any among them. */
-  toHaveUndone(tasks: AnyTask | string | readonly (AnyTask | string)[]): void;
+  toHaveUndone(tasks: AnyTask | string | readonly (AnyTask | string)[]): Returned;
 }
 
+// Each is merged with a test runner's own. In a declaration file, one whose runner is not installed is passed over.
+/* eslint-disable @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unused-vars, @typescript-eslint/no-namespace */
 declare module 'vitest' {
-  // eslint-disable-next-line @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unused-vars -- merged with vitest's
   interface Matchers<T> extends ResultMatchers {}
 }
+
+// @ts-expect-error -- The package behind `@jest/globals` is not installed here.
+declare module 'expect' {
+  interface Matchers<R> extends ResultMatchers<R> {}
+}
+
+declare global {
+  namespace jest {
+    interface Matchers<R> extends ResultMatchers<R> {}
+  }
+}
+/* eslint-enable */
 
 interface Judgement {
   pass: boolean;

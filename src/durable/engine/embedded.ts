@@ -6,15 +6,13 @@ import { join, resolve } from 'node:path';
 import { Closers } from './closers.js';
 import { openDatabase, type Database } from './database.js';
 import { lockFolder } from './folder-lock.js';
-import { ENGINE_PACKAGES, orAskToInstall, type Peers } from './peers.js';
+import { loadEmbeddedPeers, type Peers } from './peers.js';
 
-export const EMBEDDED_PACKAGES = `${ENGINE_PACKAGES} @electric-sql/pglite@0.6 @electric-sql/pglite-socket@0.3`;
+export { EMBEDDED_PACKAGES } from './peers.js';
 
 export async function openEmbedded(peers: Peers, dataDir: string): Promise<Database> {
   if (process.platform === 'win32') throw new Error('startWorker: on Windows, give a databaseUrl.');
-  const [{ PGlite }, { PGLiteSocketServer }] = await orAskToInstall(EMBEDDED_PACKAGES, () =>
-    Promise.all([import('@electric-sql/pglite'), import('@electric-sql/pglite-socket')]),
-  );
+  const { PGlite, PGLiteSocketServer } = await loadEmbeddedPeers();
   const closers = new Closers();
   try {
     const folder = resolve(dataDir);

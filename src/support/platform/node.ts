@@ -1,6 +1,6 @@
 /** What the core takes from Node. The package's `#platform` import picks this file or `browser.ts`. */
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
-import * as z from 'zod';
+import * as z from 'zod/v4';
 import type { Ambient, AsyncScope } from './types.js';
 
 /** The CommonJS build of this file has nanoid inlined, since Jest and tsx cannot `require` an ES module. */
