@@ -45,31 +45,34 @@ export function clientOf(store: Store, version: string | undefined, local?: Loca
   const { client } = store;
   const catalogues = new WeakMap<AnyTask, Catalogue>();
 
-  const handleOf = (id: string, catalogue: Catalogue): RunHandle => ({
-    id,
-    async result() {
-      const row = await store.settled(id);
-      if (row.status === 'SUCCESS') return readEnd(row.output, startOf(row), catalogue);
-      const why =
-        row.status === 'MAX_RECOVERY_ATTEMPTS_EXCEEDED'
-          ? 'its workers kept dying'
-          : "its workflow has changed shape, or its worker does not know it (see the worker's log)";
-      throw new Error(`The run ${id} is set aside, neither finished nor undone: ${why}. Mend that, then resume() it.`);
-    },
-    status: async () => statusOf(await store.row(id)),
-    async cancel() {
-      await store.row(id);
-      await client.send(id, true, CANCEL_TOPIC, `${CANCEL_TOPIC} ${id}`);
-      local?.cancel(id);
-    },
-    async resume() {
-      const status = statusOf(await store.row(id));
-      if (status !== 'setAside') throw new Error(`The run ${id} is not set aside. Its status is ${status}.`);
-      // Resuming clears the count of attempts, which is how a worker knows that steps may have begun.
-      await client.send(id, true, RESUME_TOPIC, `${RESUME_TOPIC} ${id}`);
-      await client.resumeWorkflow(id, { queueName: QUEUE });
-    },
-  });
+  const handleOf = (id: string, catalogue: Catalogue): RunHandle =>
+    <RunHandle>{
+      id,
+      async result() {
+        const row = await store.settled(id);
+        if (row.status === 'SUCCESS') return readEnd(row.output, startOf(row), catalogue);
+        const why =
+          row.status === 'MAX_RECOVERY_ATTEMPTS_EXCEEDED'
+            ? 'its workers kept dying'
+            : "its workflow has changed shape, or its worker does not know it (see the worker's log)";
+        throw new Error(
+          `The run ${id} is set aside, neither finished nor undone: ${why}. Mend that, then resume() it.`,
+        );
+      },
+      status: async () => statusOf(await store.row(id)),
+      async cancel() {
+        await store.row(id);
+        await client.send(id, true, CANCEL_TOPIC, `${CANCEL_TOPIC} ${id}`);
+        local?.cancel(id);
+      },
+      async resume() {
+        const status = statusOf(await store.row(id));
+        if (status !== 'setAside') throw new Error(`The run ${id} is not set aside. Its status is ${status}.`);
+        // Resuming clears the count of attempts, which is how a worker knows that steps may have begun.
+        await client.send(id, true, RESUME_TOPIC, `${RESUME_TOPIC} ${id}`);
+        await client.resumeWorkflow(id, { queueName: QUEUE });
+      },
+    };
 
   async function start(task: AnyTask, input: unknown = {}, options: StartOptions = {}): Promise<RunHandle> {
     const check = checker(checker('start').task('the first argument', task).name);

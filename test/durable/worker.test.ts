@@ -56,7 +56,15 @@ test('a connection starts, follows and lists runs that a worker takes up later',
   });
   expect((await runs.get(bad.id).result()).metadata.errors.fullMessage).toMatch('Ungültige');
   expect(await runs.list({ status: 'success' })).toEqual([
-    { id: good.id, task: 'Double', status: 'success', version: '1', createdAt: expect.any(Date) },
+    {
+      id: good.id,
+      task: 'Double',
+      status: 'success',
+      version: '1',
+      createdAt: expect.any(Date),
+      waiting: [],
+      outstanding: 0,
+    },
   ]);
   expect((await runs.list()).map(({ status }) => status)).toEqual(['failed', 'success']);
 });

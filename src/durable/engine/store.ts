@@ -94,7 +94,8 @@ export class Store {
       for (const row of rows) {
         const { workflowID: id, applicationVersion, createdAt } = row;
         const run = { id, task: startOf(row).task, status: statusOf(row), version: applicationVersion || undefined };
-        if (!status || run.status === status) runs.set(id, { ...run, createdAt: new Date(createdAt) });
+        if (!status || run.status === status)
+          runs.set(id, { ...run, createdAt: new Date(createdAt), waiting: [], outstanding: 0 });
       }
     }
     return [...runs.values()].slice(0, limit);
