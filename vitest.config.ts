@@ -7,6 +7,13 @@ const source = (path: string): string => fileURLToPath(new URL(`./src/${path}`, 
 
 const slow = slowTests();
 
+/** The oldest XState and zod that we support. There, zod 4 is `zod/v4`, and `xstate/graph` is a package of its own. */
+const lowest = [
+  { find: /^xstate$/, replacement: 'xstate-lowest' },
+  { find: /^zod$/, replacement: 'zod-lowest/v4' },
+  { find: /^zod\/(.+)$/, replacement: 'zod-lowest/$1' },
+];
+
 /** Projects run one after another, so that a heavy one cannot starve a test that has deadlines. */
 const inTurn = (...projects: Project['test'][]): Project[] =>
   projects.map((test, index) => ({ extends: true, test: { ...test, sequence: { groupOrder: index + 1 } } }));
@@ -29,12 +36,21 @@ export default defineConfig({
       { find: '#platform', replacement: source('support/platform/node.ts') },
       { find: /^taskchart$/, replacement: source('index.ts') },
       { find: /^taskchart\/(.+)$/, replacement: source('$1/index.ts') },
+      ...(process.env.LOWEST ? lowest : []),
     ],
   },
   test: {
     testTimeout: 30_000,
     projects: inTurn(
-      { name: 'fast', include: ['test/**/*.test.ts'], exclude: slow, maxWorkers: '100%' },
+      {
+        name: 'fast',
+        include: ['test/**/*.test.ts'],
+        exclude: slow,
+        maxWorkers: '100%',
+        setupFiles: process.env.INTERPRETER ? ['test/machines/interpreter.setup.ts'] : [],
+        // Aliases reach only the packages that vitest itself loads.
+        server: { deps: { inline: process.env.LOWEST ? ['@xstate/react', '@statelyai/inspect'] : [] } },
+      },
       {
         name: 'types',
         include: [],
@@ -42,7 +58,13 @@ export default defineConfig({
       },
       // Each of these files starts several processes of its own.
       { name: 'slow', include: slow, exclude: ['test/package/**'], maxWorkers: '50%', hookTimeout: 120_000 },
-      { name: 'package', include: ['test/package/*.test.ts'], maxWorkers: '100%' },
+      {
+        name: 'package',
+        include: ['test/package/*.test.ts'],
+        maxWorkers: '100%',
+        testTimeout: 600_000,
+        hookTimeout: 600_000,
+      },
     ),
   },
 });

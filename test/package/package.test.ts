@@ -1,24 +1,14 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { runInNewContext } from 'node:vm';
 import { build } from 'esbuild';
-import { beforeAll, describe, expect, test, vi } from 'vitest';
-import { copyInto, projectWith, run, scratch } from '../support/consumer.js';
-
-vi.setConfig({ testTimeout: 180_000, hookTimeout: 600_000 });
+import { beforeAll, describe, expect, test } from 'vitest';
+import { copyInto, packed, projectWith, run, scratch } from '../support/consumer.js';
 
 const folder = scratch();
 const [, example, printed] = /```ts\n([^]*?)```\s*```text\n([^]*?)\n```/.exec(readFileSync('README.md', 'utf8'));
 const asCommonJs = (code) =>
   `(async () => {${code.replace(/import (?:\* as )?(.*) from (.*);/g, 'const $1 = require($2);')}})();`;
-
-async function packed() {
-  // A copy, since packing would rebuild the `dist` that other tests are using.
-  const copy = copyInto(join(folder, 'pack'), ['dist', 'docs', 'README.md', 'LICENSE']);
-  const { scripts, ...manifest } = JSON.parse(readFileSync('package.json', 'utf8'));
-  writeFileSync(join(copy, 'package.json'), JSON.stringify(manifest));
-  return join(copy, await run(copy, 'npm', 'pack', '--silent'));
-}
 
 async function committed() {
   const sources = [
@@ -45,7 +35,7 @@ describe.each([
   ['npm pack', packed],
   ['a git URL', committed],
 ])('installed from %s', (name, source) => {
-  beforeAll(async () => void (projects[name] = await projectWith(join(folder, source.name), await source())));
+  beforeAll(async () => void (projects[name] = await projectWith(join(folder, source.name), await source(folder))));
 
   test("the README's example prints what it says, under import and under require", async () => {
     expect(await projects[name].node('main.mjs', example)).toBe(printed);
@@ -65,7 +55,8 @@ describe.each([
 describe('the packed package', () => {
   let project;
   beforeAll(
-    async () => void (project = projects['npm pack'] ?? (await projectWith(join(folder, 'packed'), await packed()))),
+    async () =>
+      void (project = projects['npm pack'] ?? (await projectWith(join(folder, 'packed'), await packed(folder)))),
   );
 
   test('is one library when a process loads both of its copies', async () => {
@@ -90,6 +81,15 @@ describe('the packed package', () => {
       await connect({ databaseUrl: 'postgres://127.0.0.1/none' }).catch((error) => console.log(error.message));`;
     expect(await project.node('durable.mjs', code)).toMatch(/Run: npm install @dbos-inc\/dbos-sdk@5.3.0 pg$/);
     expect(await project.node('durable.cjs', asCommonJs(code))).toMatch(/Run: npm install/);
+  });
+
+  test.each([
+    ['breaker', 'cockatiel@3'],
+    ['otel', '@opentelemetry/api@1'],
+  ])('names the install command when taskchart/%s lacks its package', async (entry, command) => {
+    const message = `and found none. Run: npm install ${command}`;
+    await expect(project.node('lacking.mjs', `import 'taskchart/${entry}';`)).rejects.toThrow(message);
+    await expect(project.node('lacking.cjs', `require('taskchart/${entry}');`)).rejects.toThrow(message);
   });
 
   test('bundles for a browser from xstate, zod and nanoid alone, and nests there by parent', async () => {
