@@ -1,8 +1,9 @@
 /** The runs that the inspector remembers, within its limits. Every change gets the next version number. */
+import { ROOM_FOR_TROUBLE, TASKS_PER_RUN } from './limits.js';
 import type { RunChanges, RunSummary, TaskRecord } from './protocol.js';
 
-const TASKS_PER_RUN = 5_000;
 const TASKS_IN_ALL = 20_000;
+const WORDS_PER_RUN = 500;
 
 export interface KeptRun {
   readonly summary: RunSummary;
@@ -21,24 +22,29 @@ export class History {
   open(run: Pick<RunSummary, 'name' | 'chainId' | 'correlationId'>): KeptRun {
     const key = ++this.version;
     const state = { status: 'running', reason: undefined, duration: undefined, dropped: 0 } as const;
-    const summary: RunSummary = { ...run, ...state, key, version: key, startedAt: Date.now(), names: [] };
+    const contents = { words: [], outstanding: 0, waiting: 0 };
+    const summary: RunSummary = { ...run, ...state, ...contents, key, version: key, startedAt: Date.now() };
     const kept = { summary, tasks: [], origin: performance.now() };
     this.#runs.set(key, kept);
     return kept;
   }
 
-  /** Gives nothing if there is no room for it. */
-  add(run: KeptRun, task: Omit<TaskRecord, 'key' | 'version' | 'moves' | 'problems'>): TaskRecord | undefined {
+  /** Gives the task its key, unless there is no room for it. There is more room for one that `matters`. */
+  add(run: KeptRun, task: TaskRecord, matters: boolean): boolean {
     const { summary, tasks } = run;
-    if (!this.#runs.has(summary.key)) return undefined;
-    summary.version = ++this.version;
-    if (tasks.length >= TASKS_PER_RUN) return void (summary.dropped += 1);
-    if (!summary.names.includes(task.name)) summary.names.push(task.name);
-    const record = { ...task, key: tasks.length, version: this.version, moves: [], problems: [] };
-    tasks.push(record);
+    const room = this.#runs.has(summary.key) ? TASKS_PER_RUN + (matters ? ROOM_FOR_TROUBLE : 0) : 0;
+    if (tasks.length >= room) return false;
+    task.key = tasks.push(task) - 1;
+    this.touch(run, task);
+    this.index(run, task.name);
     this.#taskCount += 1;
     while (this.#runs.size > this.limit || this.#taskCount > TASKS_IN_ALL) this.#forgetOne();
-    return record;
+    return true;
+  }
+
+  /** Lets a search find the run by these words. */
+  index({ summary: { words } }: KeptRun, ...found: (string | undefined)[]): void {
+    for (const word of found) if (word && words.length < WORDS_PER_RUN && !words.includes(word)) words.push(word);
   }
 
   touch(run: KeptRun, task: TaskRecord): void {

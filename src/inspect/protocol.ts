@@ -1,4 +1,9 @@
 /** What the server tells the page. Times are milliseconds from the start of the run. */
+import type { RunCounts, RunRow, WaitReport } from '../types/operations.js';
+import type { Choices, Outline, Place } from '../types/outline.js';
+
+export type { RunCounts, RunRow, WaitReport } from '../types/operations.js';
+export type { GroupOutline, Outline } from '../types/outline.js';
 
 export type ChartName = 'task' | 'workflow' | 'rollback';
 
@@ -35,8 +40,11 @@ export interface RunSummary {
   /** Milliseconds since 1970. */
   startedAt: number;
   duration: number | undefined;
-  /** The names of its tasks, for searching. */
-  names: string[];
+  /** The names, reasons and errors of its tasks, for searching. */
+  words: string[];
+  /** How many of its tasks are outstanding, and how many are in a wait. */
+  outstanding: number;
+  waiting: number;
   /** How many tasks were left out, past the limit. */
   dropped: number;
   version: number;
@@ -61,22 +69,38 @@ export interface TaskRecord {
   key: number;
   parent: number | undefined;
   name: string;
-  status: RunStatus | 'passedOver' | 'notReached';
-  /** `parallel` for a branch, or `item 3`. */
-  group?: string | undefined;
-  id?: string;
+  status: RunStatus | 'queued' | 'waiting' | 'passedOver' | 'notReached';
+  place?: Place | undefined;
+  /** Of a workflow without a place. That of a step is in its workflow's. */
+  outline?: Outline | undefined;
+  choices?: Choices | undefined;
+  /** How many steps of each group were left out, past the limit. */
+  omitted?: Record<number, number>;
+  id?: string | undefined;
   start: number;
-  end?: number;
+  end?: number | undefined;
+  /** Empty in a stored run, which keeps no transitions. */
   moves: Move[];
   /** Exceptions that were retried, the one that failed it, and hook errors. */
   problems: Problem[];
   reason?: string | undefined;
   /** Set where a failure began. */
   source?: string | undefined;
+  failure?: { code: string; data: unknown } | undefined;
   retries?: number;
-  abandoned?: boolean;
+  abandoned?: boolean | undefined;
+  /** What it waits for now. `until` is milliseconds since 1970. */
+  waiting?: WaitReport | undefined;
   undo?: 'running' | 'done' | 'failed' | undefined;
+  /** How often its undo was repeated. */
+  undoRetries?: number;
+  /** Whether it was undone after its run had ended: by `retryRollback`, or because its work landed late. */
+  isUndoneLate?: boolean;
+  /** Whether its own effect may still stand. */
+  outstanding?: boolean | undefined;
+  undoError?: string | undefined;
   input?: unknown;
+  output?: unknown;
   /** False where the input was never parsed, and `input` is the context as the task found it. */
   isParsed?: boolean;
   changes?: { key: string; before?: unknown; after?: unknown }[];
@@ -92,11 +116,64 @@ export interface Update {
   /** Every run that is still kept. */
   kept: number[];
   /** In the first message only. */
-  setup?: { charts: Record<ChartName, Chart>; history: number };
+  setup?: { charts: Record<ChartName, Chart>; history: number; hasStored: boolean };
 }
 
 /** The tasks of one run that have changed since the version asked for. */
 export interface RunChanges {
   version: number;
   tasks: TaskRecord[];
+}
+
+export type Action = 'cancel' | 'resume' | 'retry-rollback' | 'delete';
+
+/** What came of an action on one stored run. */
+export interface Mended {
+  id: string;
+  outcome: 'done' | 'refused' | 'missing' | 'outstanding' | 'pending';
+  message: string;
+}
+
+/** An action that the page asked for. It goes on if the page is closed. */
+export interface Job {
+  key: number;
+  action: Action;
+  /** Absent if it is for all runs. */
+  id: string | undefined;
+  total: number;
+  done: number;
+  notDone: number;
+  /** The first of those not done, or what came of the only run. */
+  notes: Mended[];
+}
+
+export interface Overview {
+  app: string | undefined;
+  counts: RunCounts;
+  jobs: Job[];
+}
+
+/** Why some of the latest runs that need a person do. */
+export interface Cause {
+  text: string;
+  runs: number;
+  /** The id of the latest of them. */
+  latest: string;
+}
+
+export interface StoredPage {
+  rows: RunRow[];
+  /** The `after` of the next page, if there is one. */
+  next: string | undefined;
+  /** Set if steps were searched, and not ids: in how many runs, and how many of those could not be read. */
+  searched?: { runs: number; unreadable: number };
+}
+
+export interface StoredRun {
+  row: RunRow;
+  correlationId: string | undefined;
+  tasks: TaskRecord[];
+  dropped: number;
+  /** Whether it is unfinished or outstanding, and no worker for it is alive. */
+  lacksWorker: boolean;
 }

@@ -8,7 +8,7 @@ import type { Update } from './protocol.js';
 const INTERVAL = 100;
 
 /** Nothing is queued for a page: one that has fallen behind gets a single update when it has caught up. */
-export function stream(history: History, response: ServerResponse): void {
+export function stream(history: History, response: ServerResponse, hasStored: boolean): void {
   let version = 0;
   const send = (setup?: Update['setup']): void => {
     const update: Update = { ...history.runsSince(version), ...(setup && { setup }) };
@@ -17,7 +17,7 @@ export function stream(history: History, response: ServerResponse): void {
   };
   response.writeHead(200, { 'Content-Type': 'text/event-stream' });
   const drawn = { task: chartOf(charts.task), workflow: chartOf(charts.workflow), rollback: chartOf(charts.rollback) };
-  send({ charts: drawn, history: history.limit });
+  send({ charts: drawn, history: history.limit, hasStored });
   const timer = setInterval(() => history.version > version && !response.writableNeedDrain && send(), INTERVAL);
   response.on('close', () => clearInterval(timer));
 }

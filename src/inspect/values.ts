@@ -5,7 +5,7 @@ import { reasonFor } from '../support/report/reason.js';
 import { sanitize } from '../support/report/sanitize.js';
 import type { Problem, TaskRecord } from './protocol.js';
 
-const MAX_VALUES = 100;
+export const MAX_VALUES = 100;
 const MAX_TEXT = 2_000;
 
 /** Through JSON, since a slice alone would keep the whole text alive. */

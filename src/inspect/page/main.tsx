@@ -1,35 +1,42 @@
 import { render, type JSX } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
-import { useRuns } from './connection.js';
-import { RunList } from './run-list.js';
-import { RunView } from './run-view.js';
+import { useState } from 'preact/hooks';
+import { useRuns, type Connection } from './live/connection.js';
+import { LiveRuns } from './live/live-runs.js';
+import { StoredRuns } from './stored/stored-runs.js';
+
+const CONNECTION: Record<Connection, string> = {
+  connecting: 'Connecting',
+  live: 'Live',
+  reconnecting: 'Reconnecting',
+  refused: 'Restarted: open its new address',
+};
 
 function App(): JSX.Element {
   const { runs, setup, connection } = useRuns();
-  const [chosen, choose] = useState<number>();
-  // Until a run is chosen, the page follows the latest.
-  const run = chosen === undefined ? runs[0] : runs.find(({ key }) => key === chosen);
-  useEffect(() => void (document.title = `${run ? `${run.name} · ` : ''}taskchart inspector`), [run?.name]);
-  return (
+  const [wantsLive, setWantsLive] = useState(false);
+  const isStored = !!setup?.hasStored && !wantsLive;
+  const heading = (
     <>
-      <RunList
-        {...{ runs, connection, choose }}
-        limit={setup?.history}
-        current={run}
-        isFollowing={chosen === undefined}
-      />
-      {run && setup ? (
-        <RunView key={run.key} run={run} charts={setup.charts} onTouch={() => choose(run.key)} />
-      ) : (
-        <main class="empty">
-          <h2>{chosen === undefined ? 'No runs yet' : 'This run is no longer kept'}</h2>
-          <p>
-            Runs appear here when <code>inspect</code> is given as an option or a setting.
-          </p>
-        </main>
+      <header>
+        <h1>taskchart</h1>
+        <span class={`connection ${connection}`} role="status">
+          {CONNECTION[connection]}
+        </span>
+      </header>
+      {setup?.hasStored && runs.length > 0 && (
+        <div class="tabs" role="group" aria-label="Source">
+          <button aria-pressed={isStored} onClick={() => setWantsLive(false)}>
+            Stored
+          </button>
+          <button aria-pressed={!isStored} onClick={() => setWantsLive(true)}>
+            This process
+          </button>
+        </div>
       )}
     </>
   );
+  if (!setup) return <nav aria-label="Runs">{heading}</nav>;
+  return isStored ? <StoredRuns {...{ heading, setup }} /> : <LiveRuns {...{ heading, runs, setup }} />;
 }
 
 render(<App />, document.getElementById('app')!);

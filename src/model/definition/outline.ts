@@ -5,11 +5,11 @@ import type { Group } from '../groups/group.js';
 
 const known = new WeakMap<AnyTask, Outline>();
 
-const outlineOfGroup = ({ kind, tasks, condition, as }: Group): GroupOutline => ({
-  kind,
-  tasks: tasks.map(outlineOf),
-  ...(condition && { conditional: true }),
-  ...(kind === 'each' && { key: as }),
+const outlineOfGroup = (group: Group): GroupOutline => ({
+  kind: group.kind,
+  tasks: group.tasks.map(outlineOf),
+  ...(group.condition && { conditional: true }),
+  ...(group.kind === 'each' && { key: group.as }),
 });
 
 /** Unlike `describe`, it reads no schema and no setting, so it is the same in every process and cannot throw. */

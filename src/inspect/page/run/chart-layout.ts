@@ -1,5 +1,5 @@
 /** The charts read from top to bottom, so their states go in one column, with nested ones indented inside their parent. */
-import type { Chart, ChartState } from '../protocol.js';
+import type { Chart, ChartState } from '../../protocol.js';
 
 export const WIDTH = 400;
 const MARGIN = 52;

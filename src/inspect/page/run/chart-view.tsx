@@ -1,12 +1,13 @@
 /** A task's statechart, with the path up to the chosen transition lit. */
 import type { JSX } from 'preact';
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
-import type { Chart, ChartName, TaskRecord } from '../protocol.js';
+import type { Chart, ChartName, TaskRecord } from '../../protocol.js';
 import { arrow, layOut, WIDTH } from './chart-layout.js';
-import { duration } from './labels.js';
+import { duration } from '../labels.js';
+import { isIdle, isWorkflow, type Node } from './tree.js';
 
 interface Props {
-  task: TaskRecord;
+  node: Node;
   charts: Record<ChartName, Chart>;
   onTouch(): void;
 }
@@ -17,7 +18,14 @@ function Statechart({ chart, path }: { chart: Chart; path: string[] }): JSX.Elem
   const current = path.at(-1);
   const lit = new Set(path.flatMap((name) => [name, ...boxes.get(name)!.within]));
   const taken = new Set(path.slice(1).map((to, index) => arrow(boxes.get(path[index]!)!, boxes.get(to)!, true)));
-  useEffect(() => svg.current!.querySelector('.current')?.scrollIntoView({ block: 'nearest' }), [current]);
+  useEffect(() => {
+    // Only the chart scrolls. On a narrow screen, `scrollIntoView` would pull the whole page down to it.
+    const frame = svg.current!.parentElement!;
+    const [outer, inner] = [frame, frame.querySelector('.current') ?? frame].map((each) =>
+      each.getBoundingClientRect(),
+    );
+    frame.scrollTop += Math.max(0, inner!.bottom + 40 - outer!.bottom) + Math.min(0, inner!.top - 40 - outer!.top);
+  }, [current]);
   return (
     <svg ref={svg} viewBox={`0 0 ${WIDTH} ${height}`} role="img" aria-label={`Statechart, in the state ${current}`}>
       {['edge', 'taken'].map((kind) => (
@@ -63,27 +71,46 @@ function Statechart({ chart, path }: { chart: Chart; path: string[] }): JSX.Elem
   );
 }
 
-export function ChartView({ task, charts, onTouch }: Props): JSX.Element {
+/** The state that a task without recorded transitions is in. */
+const STATES: Partial<Record<TaskRecord['status'], string>> = {
+  queued: 'initialized',
+  running: 'working',
+  waiting: 'working',
+  success: 'complete',
+};
+
+function WithoutMoves({ node, charts }: Omit<Props, 'onTouch'>): JSX.Element {
+  if (node.isFold) return <p class="note">Choose one of its items.</p>;
+  if (isIdle(node.task)) return <p class="note">This step did not run.</p>;
+  return (
+    <>
+      <p class="note">Its transitions were not recorded, so only where it stands is lit.</p>
+      <div class="chart">
+        <Statechart
+          chart={charts[isWorkflow(node) ? 'workflow' : 'task']}
+          path={[STATES[node.task.status] ?? 'interrupted']}
+        />
+      </div>
+    </>
+  );
+}
+
+export function ChartView({ node, charts, onTouch }: Props): JSX.Element {
+  const { task } = node;
   const [chosen, choose] = useState<number>();
   const last = task.moves.length - 1;
   const place = chosen ?? last;
   const move = task.moves[place];
-  if (!move) {
-    return (
-      <aside aria-label="Statechart">
-        <p class="note">This step did not run.</p>
-      </aside>
-    );
-  }
+  if (!move) return <WithoutMoves {...{ node, charts }} />;
   const go = (to: number): void => {
     onTouch();
     choose(to >= last ? undefined : to);
   };
   const moves = task.moves.slice(0, place + 1).filter(({ chart }) => chart === move.chart);
   // A cancel or a stop is a move that stays where it is.
-  const path = moves.filter(({ state, event }, index) => state !== moves[index - 1]?.state || event === 'work.threw');
+  const path = moves.filter(({ state, event }, index) => state !== moves[index - 1]?.state || event.endsWith('.threw'));
   return (
-    <aside aria-label="Statechart">
+    <>
       <header>
         <div class="stepper">
           <button aria-label="Previous transition" disabled={place === 0} onClick={() => go(place - 1)}>
@@ -112,6 +139,6 @@ export function ChartView({ task, charts, onTouch }: Props): JSX.Element {
       <div class="chart">
         <Statechart chart={charts[move.chart]} path={path.map(({ state }) => state)} />
       </div>
-    </aside>
+    </>
   );
 }

@@ -1,6 +1,11 @@
 import type { ComponentChildren, JSX } from 'preact';
-import type { TaskRecord } from '../protocol.js';
-import { Badges, duration, Mark } from './labels.js';
+import type { TaskRecord } from '../../protocol.js';
+import { duration, Mark, waitText } from '../labels.js';
+import { StepList, whyOutstanding } from './attention.js';
+import { Badges } from './badges.js';
+import type { Node } from './tree.js';
+
+const FAILURES_LISTED = 20;
 
 const IDLE: Partial<Record<TaskRecord['status'], string>> = {
   passedOver: 'Its condition was not met.',
@@ -24,23 +29,45 @@ const Part = ({
   </section>
 );
 
-export function TaskDetails({ task }: { task: TaskRecord }): JSX.Element {
-  const { name, status, id, start, end, reason, source, errors, metadata, input, isParsed, changes, problems } = task;
+export function TaskDetails({ node, select }: { node: Node; select(node: Node): void }): JSX.Element {
+  const { name, status, id, start, end, reason, source, failure, errors, metadata, waiting, problems } = node.task;
+  const { input, isParsed, output, changes, undoError, outstanding } = node.task;
+  const failures = node.isFold ? node.children.filter(({ task }) => task.status === 'failed') : [];
   return (
     <section class="details" aria-label="Task">
       <header class="wide">
         <h3>
-          <Mark status={status} /> {name} <Badges task={task} />
+          <Mark status={status} /> {name} <Badges node={node} />
         </h3>
         <small>
-          {IDLE[status] ?? (end !== undefined && `${duration(end - start)} · `)}
+          {IDLE[status] ?? (end !== undefined && `${duration(Math.max(0, end - start))}${id ? ' · ' : ''}`)}
           {id && <code>{id}</code>}
         </small>
       </header>
+      {failures.length > 0 && (
+        <Part title="Failed items" wide>
+          <StepList nodes={failures} most={FAILURES_LISTED} about={({ task }) => task.reason} select={select} />
+        </Part>
+      )}
+      {(outstanding || undoError) && (
+        <Part title="Undo" wide>
+          <p>{outstanding ? `It ${whyOutstanding(node)}` : `An attempt at it threw: ${undoError}`}</p>
+        </Part>
+      )}
+      {waiting && (
+        <Part title="Waits for" wide>
+          <p>{waitText(waiting)}</p>
+        </Part>
+      )}
       {reason && (
-        <Part title="Reason" wide={metadata === undefined}>
+        <Part title="Reason" wide={metadata === undefined && !failure}>
           <p>{reason}</p>
           {source && <small>The failure began here, with the source “{source}”.</small>}
+        </Part>
+      )}
+      {failure && (
+        <Part title="Declared failure">
+          <Json value={failure} />
         </Part>
       )}
       {metadata !== undefined && (
@@ -60,6 +87,11 @@ export function TaskDetails({ task }: { task: TaskRecord }): JSX.Element {
       {input !== undefined && (
         <Part title={isParsed ? 'Input' : 'Context at the start'}>
           <Json value={input} />
+        </Part>
+      )}
+      {output !== undefined && (
+        <Part title="Output">
+          <Json value={output} />
         </Part>
       )}
       {changes && (

@@ -1,6 +1,6 @@
 /** The page's copy of the server's history. */
 import { useEffect, useRef, useState } from 'preact/hooks';
-import type { RunChanges, RunSummary, TaskRecord, Update } from '../protocol.js';
+import type { RunChanges, RunSummary, TaskRecord, Update } from '../../protocol.js';
 
 export type Connection = 'connecting' | 'live' | 'reconnecting' | 'refused';
 

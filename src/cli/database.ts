@@ -1,0 +1,49 @@
+/** The connection that the environment describes. */
+import { deskOf, type Desk } from '../inspect/stored/desk.js';
+import type { Given, Option } from './command.js';
+import { EXIT, misuse, Refusal } from './exit.js';
+
+export const APP: Record<string, Option> = {
+  app: { value: 'NAME', about: 'The app that the workers were started with' },
+};
+
+export const JSON_OUTPUT: Record<string, Option> = { json: { about: 'Print JSON, for scripts' } };
+
+/** No message quotes a key or the URL. */
+function keysIn(text = ''): Buffer[] | undefined {
+  if (!text.trim()) return undefined;
+  return text.split(',').map((part, index) => {
+    const key = Buffer.from(part, 'base64');
+    if (key.length === 32 && /^[\w+/-]+=*$/.test(part.trim())) return key;
+    return misuse(`key ${index + 1} of TASKCHART_ENCRYPTION_KEYS is not 32 bytes in base64.`);
+  });
+}
+
+function databaseUrlIn(url = ''): string {
+  if (/^postgres(ql)?:\/\//.test(url)) return url;
+  const problem = url ? 'is not a Postgres URL' : 'is not set';
+  return misuse(`DATABASE_URL ${problem}. It should read postgres://user:password@host:5432/database.`);
+}
+
+function unreadable(error: unknown): never {
+  if (error instanceof Refusal) throw error;
+  const message = (error as Error).message
+    .replaceAll('databaseUrl', 'DATABASE_URL')
+    .replaceAll('encryptionKeys', 'TASKCHART_ENCRYPTION_KEYS');
+  throw new Refusal(EXIT.unreadable, message);
+}
+
+export async function withRuns<Value>(given: Given, use: (desk: Desk) => Promise<Value>): Promise<Value> {
+  const options = {
+    databaseUrl: databaseUrlIn(process.env.DATABASE_URL),
+    app: given.text('app'),
+    encryptionKeys: keysIn(process.env.TASKCHART_ENCRYPTION_KEYS),
+  };
+  const { connect } = await import('../durable/index.js');
+  const runs = await connect(options).catch(unreadable);
+  try {
+    return await use(deskOf(runs)!).catch(unreadable);
+  } finally {
+    await runs.stop();
+  }
+}

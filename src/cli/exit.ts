@@ -1,0 +1,17 @@
+export const EXIT = { done: 0, notDone: 1, usage: 2, noSuchRun: 3, unreadable: 4 } as const;
+
+export type ExitCode = (typeof EXIT)[keyof typeof EXIT];
+
+/** Ends the command with a message and no stack. */
+export class Refusal extends Error {
+  constructor(
+    readonly exitCode: ExitCode,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export function misuse(message: string): never {
+  throw new Refusal(EXIT.usage, message);
+}

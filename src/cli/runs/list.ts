@@ -1,0 +1,72 @@
+import { causeOf } from '../../inspect/stored/causes.js';
+import { rowsOf, STORED_STATUSES } from '../../inspect/stored/desk.js';
+import type { RunRow } from '../../types/operations.js';
+import type { Command } from '../command.js';
+import { APP, JSON_OUTPUT, withRuns } from '../database.js';
+import { EXIT } from '../exit.js';
+import { table } from '../table.js';
+import { printAll, printJson, tell } from '../terminal.js';
+import { commandFor, rowAsJson, timeOf, waitOf } from './wording.js';
+
+const TABLE_ROWS = 100;
+const LONGEST_NOTE = 100;
+
+function noteOn({ waiting: [first, ...others], reason = '' }: RunRow): string {
+  const note = first ? `waits for ${waitOf(first)}${others.length > 0 ? ` and ${others.length} more` : ''}` : reason;
+  return note.length > LONGEST_NOTE ? `${note.slice(0, LONGEST_NOTE)}…` : note;
+}
+
+const cellsOf = (row: RunRow): string[] => [
+  ...[row.id, row.task, row.status, row.version ?? '-', timeOf(row.createdAt)],
+  ...[row.outstanding > 0 ? `${row.outstanding}` : '-', noteOn(row)],
+];
+
+export const list: Command = {
+  name: 'runs list',
+  about: 'List stored runs, the latest first',
+  options: {
+    stuck: { about: 'Only runs that need a person: outstanding, or set aside' },
+    outstanding: { about: 'Only runs with an effect that should have been undone' },
+    waiting: { about: 'Only runs that wait for an answer or a time' },
+    status: { value: 'STATUS', about: `One of ${STORED_STATUSES.join(', ')}` },
+    task: { value: 'NAME', about: 'Only runs of this task or workflow' },
+    version: { value: 'VERSION', about: 'Only runs of this version' },
+    id: { value: 'PREFIX', about: 'Only runs whose id starts with this' },
+    limit: { value: 'NUMBER', about: `At most so many. Default: ${TABLE_ROWS}, and all with --json` },
+    after: { value: 'ID', about: 'Go on after this run' },
+    ...APP,
+    ...JSON_OUTPUT,
+  },
+  run(given) {
+    const limit = given.integer('limit', 1, 1e9) ?? (given.has('json') ? Infinity : TABLE_ROWS);
+    const query = {
+      status: given.oneOf('status', STORED_STATUSES),
+      task: given.text('task'),
+      version: given.text('version'),
+      idPrefix: given.text('id'),
+      after: given.text('after'),
+      waiting: given.has('waiting') || undefined,
+      outstanding: given.has('outstanding') || undefined,
+      needsPerson: given.has('stuck') || undefined,
+    };
+    return withRuns(given, async (desk) => {
+      const found = await rowsOf(desk, query, limit + 1);
+      const rows = found.slice(0, limit);
+      if (given.has('json')) return (printJson(rows.map(rowAsJson)), EXIT.done);
+
+      // Why a run failed says nothing of why it could not be undone.
+      for (const row of rows.filter(({ outstanding }) => outstanding > 0).slice(0, TABLE_ROWS)) {
+        row.reason = await causeOf(desk.operations, row);
+      }
+      const heading = ['ID', 'TASK', 'STATUS', 'VERSION', 'CREATED', 'OUTSTANDING', 'NOTE'];
+      printAll(rows.length > 0 ? table([heading, ...rows.map(cellsOf)]) : ['No runs match.']);
+      if (found.length > limit) tell('', `There are more. Raise --limit, or go on with --after=${rows.at(-1)!.id}`);
+      if (Object.values(query).every((value) => value === undefined)) {
+        const { needsPerson } = await desk.operations.counts();
+        const hint = commandFor('list --stuck', given.text('app'));
+        if (needsPerson > 0) tell('', `${needsPerson} ${needsPerson === 1 ? 'needs' : 'need'} a person: ${hint}`);
+      }
+      return EXIT.done;
+    });
+  },
+};

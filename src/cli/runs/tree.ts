@@ -1,0 +1,79 @@
+/** A stored run's tasks as a tree of text, in the manner of `formatChain`. */
+import type { StepReport } from '../../types/operations.js';
+import type { GroupOutline, Outline } from '../../types/outline.js';
+import { waitOf } from './wording.js';
+
+const MARKS = { queued: '○', running: '●', waiting: '◔', success: '✓', skipped: '↷', failed: '✗' };
+const UNDO = { running: 'undoing', done: 'undone', failed: 'undo failed' };
+
+/** Of the items of an `each`, so many are shown, and beyond them only those that matter. */
+const ITEMS_SHOWN = 10;
+
+interface Branch {
+  text: string;
+  children: Branch[];
+}
+
+function armOf(group: GroupOutline | undefined, task: number): string | undefined {
+  let end = 0;
+  const arm = group?.arms?.find(({ size }) => task < (end += size));
+  return arm && `arm ${arm.when ?? 'otherwise'}`;
+}
+
+function summaryOf(step: StepReport, group: GroupOutline | undefined): string {
+  const { name, status, reason, place, source, failure, attempt, waiting, abandoned, undo, outstanding } = step;
+  const notes = [
+    place?.item !== undefined && `item ${place.item + 1}`,
+    place?.round !== undefined && `round ${place.round}`,
+    place && armOf(group, place.task),
+    source && `source: ${source}`,
+    source && failure && `failure: ${failure.code}`,
+    attempt > 1 && `attempt ${attempt}`,
+    waiting && `for ${waitOf(waiting)}`,
+    abandoned && 'abandoned',
+    undo && UNDO[undo],
+    outstanding && 'OUTSTANDING',
+  ].filter(Boolean);
+  const outcome = `${status === 'success' ? '' : ` ${status}`}${reason === undefined ? '' : `: ${reason}`}`;
+  return `${MARKS[status]} ${name}${outcome}${notes.length > 0 ? ` [${notes.join(', ')}]` : ''}`;
+}
+
+const matters = (step: StepReport): boolean =>
+  step.status === 'failed' ||
+  !!step.outstanding ||
+  step.status === 'running' ||
+  step.status === 'waiting' ||
+  step.steps.some(matters);
+
+function branchOf(step: StepReport, outline: Outline | undefined, isWhole: boolean, group?: GroupOutline): Branch {
+  const children: Branch[] = [];
+  const folds = new Map<number, { branch: Branch; count: number }>();
+  for (const inner of step.steps) {
+    const { place } = inner;
+    if (isWhole || !place || (place.item ?? 0) < ITEMS_SHOWN || matters(inner)) {
+      const its = place && outline?.groups[place.group];
+      children.push(branchOf(inner, place && its?.tasks[place.task], isWhole, its));
+      continue;
+    }
+    const fold = folds.get(place.group) ?? { branch: { text: '', children: [] }, count: 0 };
+    if (fold.count === 0) children.push(fold.branch);
+    fold.branch.text = `… ${++fold.count} more of ${inner.name}, none failed or outstanding (--full lists them)`;
+    folds.set(place.group, fold);
+  }
+  if (step.undoError && step.undo !== 'done')
+    children.push({ text: `! rollback threw: ${step.undoError}`, children: [] });
+  return { text: summaryOf(step, group), children };
+}
+
+export function treeOf(root: StepReport, outline: Outline | undefined, isWhole: boolean): string[] {
+  const lines: string[] = [];
+  const draw = ({ text, children }: Branch, lead: string, indent: string): void => {
+    lines.push(lead + text);
+    for (const child of children) {
+      const [joint, rail] = child === children.at(-1) ? ['└─ ', '   '] : ['├─ ', '│  '];
+      draw(child, indent + joint, indent + rail);
+    }
+  };
+  draw(branchOf(root, outline, isWhole), '', '');
+  return lines;
+}

@@ -1,0 +1,38 @@
+import type { TaskRecord } from '../../protocol.js';
+import { isIdle, isUnderway } from './tree.js';
+
+export interface Segment {
+  kind: string;
+  from: number;
+  to: number;
+}
+
+const ENDS = ['complete', 'interrupted', 'undone'];
+
+/** The stretches of a task's time: at work, waiting, and being undone. */
+export function segmentsOf(task: TaskRecord, now: number): Segment[] {
+  const { moves, status, start, end } = task;
+  if (moves.length === 0) {
+    const to = isUnderway(task) ? now : end;
+    return isIdle(task) || status === 'queued' || to === undefined
+      ? []
+      : [{ kind: status, from: start, to: Math.max(start, to) }];
+  }
+  const segments: Segment[] = [];
+  for (const [index, { at, state, chart, event }] of moves.entries()) {
+    if (ENDS.includes(state) || event === 'stopped') continue;
+    const isUndo = chart === 'rollback' || /rollback|undo/i.test(state);
+    const kind = /^(waiting|sleeping)/.test(state)
+      ? 'waiting'
+      : isUndo
+        ? 'undo'
+        : status === 'waiting'
+          ? 'running'
+          : status;
+    const to = moves[index + 1]?.at ?? now;
+    const last = segments.at(-1);
+    if (last?.kind === kind && last.to === at) last.to = to;
+    else segments.push({ kind, from: at, to });
+  }
+  return segments;
+}

@@ -1,0 +1,40 @@
+/** What the recorder reads off a run. */
+import type { Execution } from '../runtime/run/execution.js';
+import { canUndo } from '../runtime/undo/rollback.js';
+import type { Place } from '../types/outline.js';
+import type { TaskRecord } from './protocol.js';
+import { preview, shortened } from './values.js';
+
+const INVALID_KEYS = 20;
+
+export function placeOf({ placement: { step }, workflow }: Execution): Place | undefined {
+  if (!step || !workflow) return undefined;
+  const { group, position } = step;
+  return workflow.plan.groups[group]!.kind === 'each' ? { group, task: 0, item: position } : { group, task: position };
+}
+
+export function undoOf(execution: Execution): Partial<TaskRecord> | undefined {
+  const { undo } = execution;
+  if (!undo.extent || !canUndo(execution)) return undefined;
+  return { undo: undo.isRunning ? 'running' : undo.hasFailed ? 'failed' : 'done' };
+}
+
+const problemsByKey = (messages: object): Record<string, string[]> =>
+  Object.fromEntries(
+    Object.entries(messages)
+      .slice(0, INVALID_KEYS)
+      .map(([key, list]) => [key, [list].flat().map((message) => shortened(String(message)))]),
+  );
+
+export function endingOf(execution: Execution): Partial<TaskRecord> {
+  const { verdict } = execution.outcome;
+  const { errors, ...metadata } = verdict.metadata;
+  return {
+    status: verdict.status,
+    reason: verdict.reason && shortened(verdict.reason),
+    source: verdict.origin ? undefined : verdict.source,
+    abandoned: execution.cancelling.hasAbandoned,
+    errors: errors?.messages && problemsByKey(errors.messages),
+    metadata: Object.keys(metadata).length > 0 ? preview(execution, metadata) : undefined,
+  };
+}

@@ -1,0 +1,136 @@
+/** The record of one run of a task, kept up as its actor moves. */
+import { outlineOf } from '../model/definition/outline.js';
+import type { Execution } from '../runtime/run/execution.js';
+import type { History, KeptRun } from './history.js';
+import type { ChartName, Problem, TaskRecord } from './protocol.js';
+import { endingOf, placeOf, undoOf } from './readings.js';
+import { changesBetween, impressionOf, preview, problemOf, type Impression } from './values.js';
+
+const MOVES_PER_TASK = 200;
+const PROBLEMS_PER_TASK = 40;
+
+export class Watch {
+  readonly #run: KeptRun;
+  readonly #task: TaskRecord;
+  /** The context as the task found it, until it ends. */
+  #context: Impression | undefined;
+  /** When its latest event was sent. A transition is reported only after its actions have run. */
+  #eventAt: number;
+  #hookErrorsSeen = 0;
+
+  constructor(
+    private readonly history: History,
+    execution: Execution,
+    private readonly above: Watch | undefined,
+  ) {
+    const { chain, id, task, plan } = execution;
+    const { name } = task;
+    this.#run = above ? above.#run : history.open({ name, chainId: chain.id, correlationId: chain.correlationId });
+    this.#eventAt = this.#now;
+    const place = above && placeOf(execution);
+    const outline = !place && plan.blueprint.kind === 'workflow' ? outlineOf(task) : undefined;
+    const state = { key: -1, parent: undefined, version: 0, status: 'running', start: this.#eventAt } as const;
+    this.#task = { ...state, name, id, place, outline, moves: [], problems: [] };
+    this.#countAsLeftOut(1);
+    const isOwnStep = above && above.#task.key === 0 && place && place.item === undefined && place.round === undefined;
+    if (!this.#keep(!!isOwnStep)) return;
+    this.#context = impressionOf(execution);
+    this.#task.input = preview(execution, execution.data.context);
+  }
+
+  get #now(): number {
+    return performance.now() - this.#run.origin;
+  }
+
+  get #isKept(): boolean {
+    return this.#task.key >= 0;
+  }
+
+  /** Puts it in the history, after those above it. One for which there was no room gets another try if it goes wrong. */
+  #keep(matters: boolean): boolean {
+    const { above } = this;
+    if (this.#isKept) return true;
+    if (above && !(matters ? above.#keep(true) : above.#isKept)) return false;
+    this.#task.parent = above && above.#task.key;
+    if (this.history.add(this.#run, this.#task, matters)) this.#countAsLeftOut(-1);
+    return this.#isKept;
+  }
+
+  #countAsLeftOut(change: number): void {
+    const { place } = this.#task;
+    this.#run.summary.dropped += change;
+    if (!place) return;
+    const omitted = (this.above!.#task.omitted ??= {});
+    omitted[place.group] = (omitted[place.group] ?? 0) + change;
+    if (omitted[place.group] === 0) delete omitted[place.group];
+    this.above!.touch();
+  }
+
+  #report(problem: Problem): void {
+    if (this.#task.problems.length < PROBLEMS_PER_TASK) this.#task.problems.push(problem);
+    this.history.index(this.#run, problem.reason);
+  }
+
+  touch(): void {
+    this.history.touch(this.#run, this.#task);
+  }
+
+  hear(execution: Execution, event: string): void {
+    const { outcome, attempts, steps } = execution;
+    const task = this.#task;
+    this.#eventAt = this.#now;
+    if (event === 'input.parsed' && outcome.isUnderway && this.#isKept) {
+      task.input = preview(execution, execution.data.input);
+      task.isParsed = true;
+    }
+    if (event === 'condition.unmet' && outcome.isUnderway) (task.choices ??= {})[steps!.position] = 'passedOver';
+    if (event === 'work.threw')
+      this.#report(problemOf(execution, `Attempt ${attempts.current} threw`, attempts.exception!.error));
+    task.retries = attempts.current - 1;
+  }
+
+  move(chart: ChartName, event: string, state: string, isLast = false): void {
+    const { moves } = this.#task;
+    const last = moves.at(-1);
+    // A workflow stays in one state while step after step ends.
+    if (event && state === last?.state && event !== 'cancel' && !event.endsWith('.threw')) return;
+    if (moves.length >= MOVES_PER_TASK) moves.splice(MOVES_PER_TASK / 2, 1);
+    moves.push({ at: Math.max(last?.at ?? 0, isLast ? this.#now : this.#eventAt), chart, event, state });
+  }
+
+  /** Takes in what a transition may have changed. */
+  notice(execution: Execution): void {
+    const { hookErrors } = execution.outcome;
+    Object.assign(this.#task, undoOf(execution));
+    for (const { hook, error } of hookErrors.slice(this.#hookErrorsSeen)) {
+      this.#report(problemOf(execution, `${hook} threw`, error));
+    }
+    this.#hookErrorsSeen = hookErrors.length;
+  }
+
+  stop(execution: Execution, chart: ChartName): void {
+    const task = this.#task;
+    task.moves.push({ at: this.#now, chart, event: 'stopped', state: task.moves.at(-1)!.state });
+    if (task.undo === 'running') task.undo = 'failed';
+    if (chart !== 'rollback') this.end(execution, true);
+  }
+
+  end(execution: Execution, isStopped = false): void {
+    const task = this.#task;
+    if (task.end !== undefined) return;
+    task.end = this.#now;
+    const { verdict } = execution.outcome;
+    const { exception } = execution.attempts;
+    Object.assign(task, endingOf(execution), isStopped && { status: 'stopped', source: undefined });
+    if (this.#context) task.changes = changesBetween(this.#context, impressionOf(execution));
+    this.#context = undefined;
+    const isTold = exception && Object.is(exception.error, verdict.cause);
+    if (verdict.threw && !verdict.origin && !isTold)
+      task.problems.unshift(problemOf(execution, 'Threw', verdict.cause));
+    this.history.index(this.#run, task.reason, task.failure?.code);
+    if (task.status === 'failed' && !this.#isKept && this.#keep(true)) {
+      Object.assign(task, { input: preview(execution, execution.data.input), isParsed: true });
+    }
+    if (!this.above) Object.assign(this.#run.summary, { status: task.status, reason: task.reason, duration: task.end });
+  }
+}
