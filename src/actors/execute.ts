@@ -1,18 +1,14 @@
 /** The ways to run a task. */
-import type { AnyStateMachine } from 'xstate';
-import { taskChart } from '../../machines/task.js';
-import { workflowChart } from '../../machines/workflow.js';
-import { blueprintOf } from '../model/definition/blueprint.js';
 import { checker } from '../model/definition/checker.js';
 import { faultOf } from '../model/faults/fault.js';
 import { lineageOf } from '../model/result/result.js';
 import type { Result } from '../types/result.js';
 import type { ExecuteOptions } from '../types/run.js';
 import type { AnyTask, ExecuteArguments, ResultFrom, TaskActor } from '../types/task.js';
-import { adoptActor } from './inspection.js';
-import { machineFor } from './machines.js';
 import { prepare } from './prepare.js';
 import { actorFor, run } from './start.js';
+
+export { standaloneMachine } from './hosted.js';
 
 export function execute(task: AnyTask, input: unknown, options?: ExecuteOptions): Promise<Result> {
   try {
@@ -44,14 +40,4 @@ export function interpret<Of extends AnyTask>(
 ): TaskActor<ResultFrom<Of>> {
   checker('interpret').task('the first argument', task);
   return actorFor(prepare(task, input, options)) as unknown as TaskActor<ResultFrom<Of>>;
-}
-
-/** Logic for users' own machines, whose input is the task's. */
-export function standaloneMachine(task: AnyTask): AnyStateMachine {
-  const chart = blueprintOf(task).kind === 'task' ? taskChart : workflowChart;
-  return machineFor(chart, (input, actor) => {
-    const execution = prepare(task, input, { clock: actor.clock });
-    adoptActor(execution, actor);
-    return execution;
-  });
 }

@@ -6,6 +6,7 @@ import type { Execution } from '../runtime/run/execution.js';
 import { shielded } from '../support/async.js';
 import type { Values } from '../support/objects.js';
 import type { Inspector } from '../types/settings.js';
+import { inputOf, inspectorOf, parentOf, replaceInput, standInFor } from './internals.js';
 import type { RunActor } from './run-actor.js';
 
 /** Marks an inspector that filters for itself, and so is spared the copies. */
@@ -26,8 +27,7 @@ const views = new WeakMap<object, View>();
 const watchedSystems = new WeakSet<object>();
 
 /** The run that an actor drives or undoes, if it is one of ours. */
-export const executionBehind = (actor: unknown): Execution | undefined =>
-  frameOf((actor as AnyActor).options?.input)?.execution;
+export const executionBehind = (actor: unknown): Execution | undefined => frameOf(inputOf(actor))?.execution;
 
 function viewOf(execution: Execution, actor: AnyActor): View {
   const inspectors = new Set<Inspector>();
@@ -35,20 +35,18 @@ function viewOf(execution: Execution, actor: AnyActor): View {
     inspectors.add(run.placement.inspector);
   }
   let root = actor;
-  while (root._parent) root = root._parent as AnyActor;
+  while (parentOf(root)) root = parentOf(root)!;
   // Given to the user's own `createActor` as well, it already hears of this actor from XState.
-  inspectors.delete(root.options.inspect!);
+  inspectors.delete(inspectorOf(root) as Inspector);
 
-  const parent = actor._parent ?? (execution.above?.link.actor as RunActor | undefined)?.ref;
+  const parent = parentOf(actor) ?? (execution.above?.link.actor as RunActor | undefined)?.ref;
   const above = parent && views.get(parent);
   const { name } = execution.task;
   const id = actor.id.startsWith(name) ? actor.id : name;
   // A nested call is the root of a system of its own, and `Task.machine` gets its id from whoever starts it.
   // A stand-in puts the one under its caller, and gives the other its task's name.
   const actorRef =
-    parent === actor._parent && id === actor.id
-      ? actor
-      : (Object.create(actor, { id: { value: id }, _parent: { value: above?.actorRef ?? parent } }) as AnyActorRef);
+    parent === parentOf(actor) && id === actor.id ? actor : standInFor(actor, id, above?.actorRef ?? parent);
   return { execution, inspectors, actorRef, rootId: above?.rootId ?? root.sessionId };
 }
 
@@ -112,7 +110,7 @@ export function attachInspector(step: Execution, system: AnyActorRef['system']):
 /** Does the same for an actor of `Task.machine`, which the user's code has made and is still making. */
 export function adoptActor(execution: Execution, actor: AnyActor): void {
   // XState shows an actor's input to every inspector of its system, the user's own included. The run filters it.
-  (actor.options as { input: unknown }).input = execution.calls.frame.run;
+  replaceInput(actor, execution.calls.frame.run);
   if (!execution.placement.inspector) return;
   attachInspector(execution, actor.system);
   dispatch({ type: '@xstate.actor', actorRef: actor, rootId: actor.sessionId });

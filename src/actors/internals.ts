@@ -1,0 +1,175 @@
+/**
+ * Every use of XState that its documentation does not promise. Each holds from 5.19 to 5.33, and the tests in
+ * `test/machines/` fail on a version where one does not.
+ */
+import { Actor, and } from 'xstate';
+import type {
+  AnyActor,
+  AnyActorRef,
+  AnyActorScope,
+  AnyEventObject,
+  AnyMachineSnapshot,
+  AnyStateMachine,
+  AnyStateNode,
+  AnyTransitionDefinition,
+  Observer,
+  StateValue,
+} from 'xstate';
+
+interface Queued {
+  readonly value: AnyEventObject;
+  readonly next: Queued | null;
+}
+
+interface PrivateActor {
+  readonly _actorScope: AnyActorScope;
+  readonly _parent: AnyActor | undefined;
+  readonly _processingStatus: number;
+  readonly _snapshot: { readonly status: string } | undefined;
+  readonly mailbox: { readonly _current: Queued | null };
+  readonly observers: Set<Observer<unknown>>;
+  readonly options: { input: unknown; readonly inspect: unknown } | undefined;
+  _stop(): void;
+}
+
+const inside = (actor: unknown): PrivateActor => actor as PrivateActor;
+
+const NOT_STARTED = 0;
+const RUNNING = 1;
+
+/** The event that a machine's `transition` gets when its actor is stopped. */
+export const STOP = 'xstate.stop';
+
+// Charts and snapshots.
+
+const AND_CHECK = (and([]) as unknown as { check: unknown }).check;
+
+/** The guards that `and` has joined, or the one guard. `or` and `not` have parts too, and stay whole. */
+export function partsOf(guard: unknown): unknown[] {
+  if (guard === undefined) return [];
+  const { guards, check } = guard as { guards?: unknown[]; check?: unknown };
+  return guards && check === AND_CHECK ? guards.flatMap(partsOf) : [guard];
+}
+
+/** A state's place among all those of its machine. */
+export const orderOf = (node: AnyStateNode): number => node.order;
+
+/** An active snapshot of a chart without parallel states lists its states from the outside in. */
+export const innermostOf = ({ _nodes: nodes }: AnyMachineSnapshot): AnyStateNode => nodes[nodes.length - 1]!;
+
+const valueOf = ([key, ...rest]: string[]): StateValue =>
+  rest.length > 0 ? Object.freeze({ [key!]: valueOf(rest) }) : key!;
+
+/** A snapshot is plain data, so a copy of one is one too. Copies share the value, which is therefore frozen. */
+export function templateOf(machine: AnyStateMachine, leaf: AnyStateNode): AnyMachineSnapshot {
+  const value = valueOf(leaf.path);
+  return Object.assign(machine.resolveState({ value, context: {} }), { value });
+}
+
+/** The very table that the actor's snapshots hold. XState stops whatever is in it. */
+export const childrenOf = (actor: AnyActorRef): Record<string, AnyActor> =>
+  (actor.getSnapshot() as { children: Record<string, AnyActor> }).children;
+
+// What a machine's `transition` does with its scope.
+
+export interface ActionInfo {
+  readonly context: unknown;
+  readonly event: AnyEventObject;
+  readonly self: AnyActorRef;
+  readonly system: AnyActorRef['system'];
+}
+
+interface Executable {
+  readonly type: string;
+  readonly info: ActionInfo;
+  readonly params: unknown;
+  readonly exec: (info: ActionInfo, params: never) => unknown;
+}
+
+/** False for the stand-ins that `transition`, `initialTransition` and `xstate/graph` make. */
+export const isActorsOwn = (scope: AnyActorScope): boolean => inside(scope.self)._actorScope === scope;
+
+/** Tells inspectors of an action, and runs it now or when the actor starts. */
+export const execute = (scope: AnyActorScope, action: Executable): void => scope.actionExecutor(action as never);
+
+interface PrivateSystem {
+  _sendInspectionEvent(event: object): void;
+  _unregister(actor: AnyActorRef): void;
+}
+
+export function announceMicrostep(
+  { system, self }: AnyActorScope,
+  event: AnyEventObject,
+  snapshot: AnyMachineSnapshot,
+  transitions: readonly AnyTransitionDefinition[],
+): void {
+  const inspection = { type: '@xstate.microstep', actorRef: self, event, snapshot, _transitions: transitions };
+  (system as unknown as PrivateSystem)._sendInspectionEvent(inspection);
+}
+
+/** What XState does with the children of a machine that has reached a final state. */
+export function stopChildren(scope: AnyActorScope, { children }: AnyMachineSnapshot, info: ActionInfo): void {
+  for (const id in children) {
+    const child = children[id] as AnyActorRef;
+    const exec = (): void => {
+      (scope.system as unknown as PrivateSystem)._unregister(child);
+      scope.defer(() => scope.stopChild(child));
+    };
+    execute(scope, { type: 'xstate.stopChild', info, params: child, exec });
+  }
+}
+
+// Actors.
+
+export const parentOf = (actor: AnyActorRef): AnyActor | undefined => inside(actor)._parent;
+
+/** `@xstate/react` sets an actor that it has stopped back to not started. */
+export const hasStarted = (actor: AnyActorRef): boolean => inside(actor)._processingStatus !== NOT_STARTED;
+
+export const isRunning = (actor: AnyActorRef): boolean => inside(actor)._processingStatus === RUNNING;
+
+/** `getSnapshot()` would throw for an actor that is still being made. */
+export const hasFailed = (actor: AnyActorRef): boolean => inside(actor)._snapshot?.status === 'error';
+
+export const isProcessing = (actor: AnyActorRef): boolean => inside(actor).mailbox._current !== null;
+
+/** Whether the actor, or one above it, has been stopped in the middle of an event, and will hear of it after that. */
+export function isAboutToStop(actor: AnyActorRef): boolean {
+  for (let above: AnyActorRef | undefined = actor; above; above = parentOf(above)) {
+    if (inside(above).mailbox._current?.next?.value.type === STOP) return true;
+  }
+  return false;
+}
+
+/** `stop()` refuses an actor that has a parent. */
+export const stopActor = (actor: AnyActorRef): void => inside(actor)._stop();
+
+/** `@xstate/react` replaces this set with an empty one before it stops an actor. */
+export const observersOf = (actor: AnyActorRef): Set<Observer<unknown>> => inside(actor).observers;
+
+/** XState's own `subscribe`, for an actor on which it has been replaced. */
+export const subscribe = (actor: AnyActorRef, observer: Observer<unknown>): unknown =>
+  Actor.prototype.subscribe.call(actor, observer as never);
+
+export function replaceSubscribe(
+  actor: AnyActor,
+  replacement: (this: AnyActor, ...listeners: never[]) => unknown,
+): void {
+  actor.subscribe = replacement as AnyActor['subscribe'];
+}
+
+// Inspection.
+
+export const inputOf = (actor: unknown): unknown => inside(actor).options?.input;
+
+/** Changes what inspectors are told that the actor was started with. */
+export function replaceInput(actor: AnyActorRef, input: unknown): void {
+  inside(actor).options!.input = input;
+}
+
+/** What was given to `createActor` as `inspect`. */
+export const inspectorOf = (actor: AnyActorRef): unknown => inside(actor).options?.inspect;
+
+/** The same actor, as inspectors are to see it: under another id and parent. */
+export const standInFor = (actor: AnyActorRef, id: string, parent: AnyActorRef | undefined): AnyActorRef =>
+  Object.create(actor, { id: { value: id }, _parent: { value: parent } }) as AnyActorRef;

@@ -1,0 +1,145 @@
+/** A chart's transitions, each worked out once: its guards, then every exit, transition and entry action in order. */
+import type { AnyMachineSnapshot, AnyStateMachine, AnyStateNode, AnyTransitionDefinition } from 'xstate';
+import { CHILD_DONE } from '../../../machines/vocabulary.js';
+import { innermostOf, orderOf, partsOf, templateOf, type ActionInfo } from '../internals.js';
+
+/** `child` is the id of the actor that has ended, when that is the event. */
+export type Meaning<Subject, Value> = (subject: Subject, child: string, params: never) => Value;
+
+/** What the names in a chart stand for, and what they act on. */
+export interface Meanings<Subject> {
+  readonly guards: Readonly<Record<string, Meaning<Subject, boolean>>>;
+  readonly actions: Readonly<Record<string, Meaning<Subject, unknown>>>;
+  subjectOf(context: unknown): Subject;
+  outputOf(subject: Subject): unknown;
+}
+
+interface Named {
+  readonly type: string;
+  readonly params: never;
+}
+
+export interface Effect extends Named {
+  readonly exec: (info: ActionInfo, params: never) => unknown;
+}
+
+/** One transition, as it is taken from one innermost state. */
+export interface Move<Subject> {
+  readonly guards: readonly { readonly passes: Meaning<Subject, boolean>; readonly params: never }[];
+  readonly effects: readonly Effect[];
+  readonly to: Row<Subject>;
+  /** What inspectors are shown of it. */
+  readonly transitions: readonly AnyTransitionDefinition[];
+}
+
+/** The moves out of one innermost state. Each list has the state's own first, and then those of its parents. */
+export interface Exits<Subject> {
+  readonly on: ReadonlyMap<string, readonly Move<Subject>[]>;
+  readonly onChildDone: readonly Move<Subject>[];
+  readonly always: readonly Move<Subject>[];
+}
+
+export interface Row<Subject> {
+  readonly node: AnyStateNode;
+  /** A snapshot in this state, but for its context, children and output. */
+  readonly template: AnyMachineSnapshot;
+  /** Set on a final state: the exit actions that follow the machine's output. */
+  readonly ending: readonly Effect[] | undefined;
+  /** Worked out when the state is first reached, so that loading the package pays for none. */
+  exits: Exits<Subject> | undefined;
+}
+
+const named = (use: unknown): Named => (typeof use === 'string' ? { type: use } : use) as Named;
+
+/** The state and those around it, from the inside out. */
+const outwardFrom = (node: AnyStateNode | undefined): AnyStateNode[] =>
+  node ? [node, ...outwardFrom(node.parent)] : [];
+
+const initialLeafOf = (node: AnyStateNode): AnyStateNode =>
+  node.type === 'compound' ? initialLeafOf(node.initial.target[0]!) : node;
+
+/** The innermost state that a transition neither leaves nor enters. */
+function domainOf({ source, reenter }: AnyTransitionDefinition, target: AnyStateNode): AnyStateNode {
+  if (!reenter && outwardFrom(target).includes(source)) return source;
+  const aroundSource = outwardFrom(source.parent);
+  return outwardFrom(target.parent).find((node) => aroundSource.includes(node))!;
+}
+
+function below(domain: AnyStateNode | undefined, leaf: AnyStateNode): AnyStateNode[] {
+  const nodes = outwardFrom(leaf);
+  return domain ? nodes.slice(0, nodes.indexOf(domain)) : nodes;
+}
+
+const exitActions = (from: AnyStateNode, domain?: AnyStateNode): unknown[] =>
+  below(domain, from).flatMap((node) => node.exit);
+
+const entryActions = (to: AnyStateNode, domain?: AnyStateNode): unknown[] =>
+  below(domain, to)
+    .reverse()
+    .flatMap((node) => node.entry);
+
+export class Rows<Subject> {
+  readonly #rows: Row<Subject>[] = [];
+  /** The move into the initial state. */
+  readonly first: Move<Subject>;
+
+  constructor(
+    readonly machine: AnyStateMachine,
+    readonly meanings: Meanings<Subject>,
+  ) {
+    const leaf = initialLeafOf(machine.root);
+    this.first = { guards: [], effects: this.#effects(entryActions(leaf)), to: this.#at(leaf), transitions: [] };
+  }
+
+  rowOf(snapshot: AnyMachineSnapshot): Row<Subject> {
+    return this.#at(innermostOf(snapshot));
+  }
+
+  exitsOf(row: Row<Subject>): Exits<Subject> {
+    return (row.exits ??= this.#exits(row.node));
+  }
+
+  #at(node: AnyStateNode): Row<Subject> {
+    return (this.#rows[orderOf(node)] ??= {
+      node,
+      template: templateOf(this.machine, node),
+      ending: node.type === 'final' ? this.#effects(exitActions(node)) : undefined,
+      exits: undefined,
+    });
+  }
+
+  #exits(leaf: AnyStateNode): Exits<Subject> {
+    const nodes = outwardFrom(leaf);
+    const moves = (listIn: (node: AnyStateNode) => AnyTransitionDefinition[] | undefined): Move<Subject>[] =>
+      nodes.flatMap((node) => listIn(node) ?? []).map((transition) => this.#move(leaf, transition));
+    const movesOn = (type: string): Move<Subject>[] => moves((node) => node.transitions.get(type));
+    const types = nodes.flatMap((node) => [...node.transitions.keys()]);
+    return {
+      on: new Map(types.map((type) => [type, movesOn(type)])),
+      onChildDone: movesOn(CHILD_DONE),
+      always: moves((node) => node.always),
+    };
+  }
+
+  #move(from: AnyStateNode, transition: AnyTransitionDefinition): Move<Subject> {
+    const target = transition.target?.[0];
+    const to = target ? initialLeafOf(target) : from;
+    const domain = target ? domainOf(transition, target) : from;
+    return {
+      guards: partsOf(transition.guard)
+        .map(named)
+        .map(({ type, params }) => ({ passes: this.meanings.guards[type]!, params })),
+      effects: this.#effects([...exitActions(from, domain), ...transition.actions, ...entryActions(to, domain)]),
+      to: this.#at(to),
+      transitions: [transition],
+    };
+  }
+
+  #effects(uses: unknown[]): Effect[] {
+    const { actions, subjectOf } = this.meanings;
+    return uses.map(named).map(({ type, params }) => {
+      const act = actions[type]!;
+      return { type, params, exec: ({ context, event }) => act(subjectOf(context), event.actorId as string, params) };
+    });
+  }
+}
