@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { defineConfig } from 'tsup';
 import { optionalPeers, writeLoaders } from './scripts/optional-peers.mjs';
 
@@ -15,7 +15,7 @@ export default defineConfig({
   entry: {
     ...entries,
     ...Object.fromEntries(Object.entries(optionalPeers).map(([file, { source }]) => [file, source])),
-    ...(existsSync('src/cli/index.ts') && { cli: 'src/cli/index.ts' }),
+    cli: 'src/cli/index.ts',
     'platform-node': 'src/support/platform/node.ts',
     'platform-browser': 'src/support/platform/browser.ts',
   },

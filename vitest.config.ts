@@ -48,8 +48,8 @@ export default defineConfig({
         exclude: slow,
         maxWorkers: '100%',
         setupFiles: process.env.INTERPRETER ? ['test/machines/interpreter.setup.ts'] : [],
-        // Aliases reach only the packages that vitest itself loads.
-        server: { deps: { inline: process.env.LOWEST ? ['@xstate/react', '@statelyai/inspect'] : [] } },
+        // Aliases reach only the packages that vitest itself loads, and that zod imports itself by name.
+        server: { deps: { inline: process.env.LOWEST ? ['zod-lowest', '@xstate/react', '@statelyai/inspect'] : [] } },
       },
       {
         name: 'types',
