@@ -10,13 +10,13 @@ export type Known<Of> = { [Key in keyof Of as string extends Key ? never : Key]:
 
 export type IsOptional<Of, Key extends keyof Of> = Empty extends Pick<Of, Key> ? true : false;
 
-type Field = [key: PropertyKey, value: unknown, optional: boolean];
+export type Field = [key: PropertyKey, value: unknown, optional: boolean];
 
 /**
  * An object as a union of its fields. The compiler works a union out at once, while it puts a mapped type off until
  * it is read; fifty steps of those, each resting on the last, would be too deep for it.
  */
-type Fields<Of, Key extends keyof Of = keyof Of> = Key extends unknown
+export type Fields<Of, Key extends keyof Of = keyof Of> = Key extends unknown
   ? Required<Of>[Key] extends infer Value
     ? IsOptional<Of, Key> extends infer Optional extends boolean
       ? [Key, Value, Optional]
@@ -24,7 +24,7 @@ type Fields<Of, Key extends keyof Of = keyof Of> = Key extends unknown
     : never
   : never;
 
-type FromFields<All> = Simplify<
+export type FromFields<All> = Simplify<
   { [One in Extract<All, Field> as One[2] extends true ? never : One[0]]: One[1] } & {
     [One in Extract<All, Field> as One[2] extends true ? One[0] : never]?: One[1];
   }
@@ -37,12 +37,16 @@ type WrittenOver<Old, New> = New extends [infer Key extends keyof Old, infer Val
     : never
   : New;
 
-/** `Old` after `New` has been written over it. */
-export type Merge<Old, New> = [keyof New] extends [never]
-  ? Old
-  : Fields<Old, Exclude<keyof Old, keyof New>> | WrittenOver<Old, Fields<New>> extends infer All
-    ? FromFields<All>
-    : never;
+/** `Old` after `New` has been written over it. Unions stay unions. */
+export type Merge<Old, New> = New extends unknown
+  ? [keyof New] extends [never]
+    ? Old
+    : Old extends unknown
+      ? Fields<Old, Exclude<keyof Old, keyof New>> | WrittenOver<Old, Fields<New>> extends infer All
+        ? FromFields<All>
+        : never
+      : never
+  : never;
 
 /** What satisfies both. */
 export type Both<One, Other> = [keyof One] extends [never]
@@ -53,6 +57,11 @@ export type Both<One, Other> = [keyof One] extends [never]
       ? Spread<One & Other>
       : never;
 
-type Spread<Of> = Of extends unknown ? (Fields<Known<Of>> extends infer All ? FromFields<All> : never) : never;
+/** An intersection as one object. */
+export type Spread<Of> = Of extends unknown ? (Fields<Known<Of>> extends infer All ? FromFields<All> : never) : never;
 
-export type Drop<Of, Key> = [Key] extends [never] ? Of : Simplify<Omit<Of, Key & keyof Of>>;
+export type Drop<Of, Key> = [Key] extends [never]
+  ? Of
+  : Of extends unknown
+    ? Simplify<Omit<Of, Key & keyof Of>>
+    : never;

@@ -1,6 +1,7 @@
 /** How the compiler follows data from step to step. */
 import type { Values } from '../support/objects.js';
 import type { Both, Empty, IsOptional, Known, Merge } from '../support/shapes.js';
+import type { AnyKey, Grow } from '../support/unions.js';
 import type { AnyTask } from './task.js';
 
 /** A workflow so far. With no input schema `parsed` is `undefined`, and `input` grows by what the steps need. */
@@ -41,12 +42,14 @@ type ProblemWith<Context, Fixed, Needs, Key extends keyof Needs> = Key extends k
         ? 'has the wrong type'
         : never
   : [IsOptional<Needs, Key>, Key] extends [false, Fixed]
-    ? 'is missing'
+    ? Key extends AnyKey<Context>
+      ? 'may be missing'
+      : 'is missing'
     : never;
 
 /** The keys of a task's input that the flow gets wrong, each with what is wrong. */
-type Faults<At extends Flow, Needs> = {
-  [Key in keyof Needs]-?: ProblemWith<ContextOf<At>, Settled<At>, Needs, Key> extends infer Problem extends string
+type Faults<Context, Fixed, Needs> = {
+  [Key in keyof Needs]-?: ProblemWith<Context, Fixed, Needs, Key> extends infer Problem extends string
     ? [Problem] extends [never]
       ? never
       : [Key, Problem]
@@ -60,17 +63,24 @@ type Worded<Fault> = Fault extends [infer Key extends string, infer Problem exte
 export type NeedsOf<Step> = Step extends AnyTask ? Known<Step['~types']['input']> : never;
 
 /** For an input that is a union, one member that fits is enough. */
-type FaultsOfAll<At extends Flow, Needs> = true extends (
-  Needs extends unknown ? ([Faults<At, Needs>] extends [never] ? true : false) : never
+type FaultsOfAll<Context, Fixed, Needs> = true extends (
+  Needs extends unknown ? ([Faults<Context, Fixed, Needs>] extends [never] ? true : false) : never
 )
   ? never
   : Needs extends unknown
-    ? Faults<At, Needs>
+    ? Faults<Context, Fixed, Needs>
     : never;
 
-/** The flow after a step that was given the keys `Laid`, whose faults are `faults`. */
+/** A context that is a union fits as a whole, or else member by member. */
+type FaultsIn<Context, Fixed, Needs> = [FaultsOfAll<Context, Fixed, Needs>] extends [never]
+  ? never
+  : [Context extends unknown ? FaultsOfAll<Context, Fixed, Needs> : never] extends [never]
+    ? never
+    : FaultsOfAll<Context, Fixed, Needs>;
+
+/** The faults of a step that was given the keys `Laid`. */
 type Checked<At extends Flow, Step, Laid> = Step extends AnyTask
-  ? Exclude<FaultsOfAll<At, NeedsOf<Step>>, [Laid, unknown]>
+  ? Exclude<FaultsIn<ContextOf<At>, Settled<At>, NeedsOf<Step>>, [Laid, unknown]>
   : never;
 
 type Asked<At extends Flow, Step, Laid> = [At['parsed']] extends [undefined]
@@ -97,9 +107,9 @@ type AddsOf<Step> = (Step extends AnyTask ? (adds: Known<Step['~types']['adds']>
 export type Maybe<Adds, Certain> = Certain extends true ? Adds : Partial<Adds>;
 
 /** How a group's steps relate: whether each can count on those before it, and which keys are laid over them. */
-interface Manner {
-  sees: boolean | 'nothing';
-  laid: PropertyKey;
+export interface Manner<Sees = unknown, Laid = unknown> {
+  sees: Sees;
+  laid: Laid;
 }
 
 /** The outcome of following a group: the workflow's input, what the group adds, and what is wrong with it. */
@@ -114,14 +124,14 @@ export interface Followed<Input = unknown, Adds = unknown, Faults = unknown, Nee
 type Seen<At extends Flow, So extends Followed, How extends Manner> = Flow<
   So['input'],
   At['parsed'],
-  How['sees'] extends 'nothing' ? At['adds'] : Merge<At['adds'], Maybe<So['adds'], How['sees']>>
+  How['sees'] extends 'nothing' ? At['adds'] : Grow<At['adds'], Maybe<So['adds'], How['sees']>>
 >;
 
 type FollowOne<At extends Flow, So extends Followed, Step, How extends Manner> =
   Seen<At, So, How> extends infer Here extends Flow
     ? [
         Asked<Here, Step, How['laid']>,
-        Merge<So['adds'], AddsOf<Step>>,
+        Grow<So['adds'], AddsOf<Step>>,
         So['faults'] | Checked<Here, Step, How['laid']>,
         So['needs'] & Every<Empty, Step>,
       ] extends [infer Input, infer Adds, infer Found, infer Needs]
@@ -147,8 +157,10 @@ export type Follow<
 export type Unless<Group extends Followed, Good> = [Group['faults']] extends [never] ? Good : Worded<Group['faults']>;
 
 /** What a step's `input` must give: every key at fault, and any other only with the right type. */
-export type Supply<Group extends Followed> = (
+export type Supply<Group extends Followed> = Lacking<Group> & Partial<Group['needs']> & object;
+
+export type Lacking<Group extends Followed> = (
   Group['faults'] extends infer All ? (All extends [infer Key, unknown] ? Key : never) : never
 ) extends infer Keys
-  ? Pick<Group['needs'], Keys & keyof Group['needs']> & Partial<Group['needs']> & object
+  ? Pick<Group['needs'], Keys & keyof Group['needs']>
   : never;

@@ -1,5 +1,6 @@
 /** The types of callbacks and middleware. */
 import type { Values } from '../support/objects.js';
+import type { Failure } from './failure.js';
 import type { FailedResult, Outcome, Result, SkippedResult, SuccessResult } from './result.js';
 import type { Run, SettledRun } from './run.js';
 import type { AnyTask } from './task.js';
@@ -30,50 +31,70 @@ type Slot<Arguments extends unknown[], Tested extends unknown[] = Arguments> =
 export type Next = () => Promise<Outcome>;
 
 /**
- * Wraps a run, from its validation to the check of its returns.
+ * Wraps a run, from its validation to the check of its returns. `Extra` is what it needs on `run` besides, such as
+ * `{ services: { db: Database } }`.
  * @example const timed: Middleware = async (run, next) => { const start = Date.now(); await next(); record(start); };
  */
-export type Middleware = (run: Run, next: Next) => unknown;
+export type Middleware<Extra = unknown> = (run: Run & Extra, next: Next) => unknown;
 
 type Around<TheRun> = Slot<[run: TheRun, next: Next], [run: TheRun]>;
 
-export type MiddlewareList<Input = Values, Context = Values> = Around<Run<Partial<Input>, Context>>;
+export type MiddlewareList<Input = Values, Context = Values, Extra = unknown> = Around<
+  Run<Partial<Input>, Context> & Extra
+>;
 
-/** Where the input may be unparsed or invalid, it is partial. */
-export interface Callbacks<Input = Values, Context = Values, Output = Values> {
-  beforeValidation?: Slot<[run: Run<Partial<Input>, Context>]>;
+/** Where the input may be unparsed or invalid, it is partial. `Extra` is as for `Middleware`. */
+export interface Callbacks<Input = Values, Context = Values, Output = Values, Extra = unknown, Failures = Failure> {
+  beforeValidation?: Slot<[run: Run<Partial<Input>, Context> & Extra]>;
   /** Runs whether or not the input is valid. */
-  afterValidation?: Slot<[run: Run<Partial<Input>, Context>]>;
-  beforeExecution?: Slot<[run: Run<Input, Context>]>;
+  afterValidation?: Slot<[run: Run<Partial<Input>, Context> & Extra]>;
+  beforeExecution?: Slot<[run: Run<Input, Context> & Extra]>;
   /** Surrounds the work with all its retries. */
-  aroundExecution?: Around<Run<Input, Context>>;
+  aroundExecution?: Around<Run<Input, Context> & Extra>;
   /** Surrounds each attempt at the work. */
-  aroundAttempt?: Around<Run<Input, Context>>;
+  aroundAttempt?: Around<Run<Input, Context> & Extra>;
   /** Runs if the task is still a success. */
-  afterExecution?: Slot<[run: Run<Input, Context>]>;
+  afterExecution?: Slot<[run: Run<Input, Context> & Extra]>;
   /** Before each step of a workflow. */
-  beforeEach?: Slot<[run: Run<Input, Context>, step: AnyTask]>;
-  aroundEach?: Slot<[run: Run<Input, Context>, next: Next, step: AnyTask], [run: Run<Input, Context>, step: AnyTask]>;
-  afterEach?: Slot<[run: Run<Input, Context>, result: Result]>;
-  beforeRollback?: Slot<[run: Undoing<Input, Context, Output>]>;
-  aroundRollback?: Around<Undoing<Input, Context, Output>>;
-  afterRollback?: Slot<[run: Undoing<Input, Context, Output>]>;
-  onComplete?: Slot<[run: Succeeded<Input, Context, Output>]>;
-  onInterrupted?: Slot<[run: Ended<Input, Context, SkippedResult<Context, Output> | FailedResult<Context, Output>>]>;
-  onExecuted?: Slot<[run: Ended<Input, Context, Result<Context, Output>>]>;
-  onSuccess?: Slot<[run: Succeeded<Input, Context, Output>]>;
-  onSkipped?: Slot<[run: Ended<Input, Context, SkippedResult<Context, Output>>]>;
-  onFailed?: Slot<[run: Ended<Input, Context, FailedResult<Context, Output>>]>;
+  beforeEach?: Slot<[run: Run<Input, Context> & Extra, step: AnyTask]>;
+  aroundEach?: Slot<
+    [run: Run<Input, Context> & Extra, next: Next, step: AnyTask],
+    [run: Run<Input, Context> & Extra, step: AnyTask]
+  >;
+  afterEach?: Slot<[run: Run<Input, Context> & Extra, result: Result]>;
+  beforeRollback?: Slot<[run: Undoing<Input, Context, Output, Failures> & Extra]>;
+  aroundRollback?: Around<Undoing<Input, Context, Output, Failures> & Extra>;
+  afterRollback?: Slot<[run: Undoing<Input, Context, Output, Failures> & Extra]>;
+  onComplete?: Slot<[run: Succeeded<Input, Context, Output, Failures> & Extra]>;
+  onInterrupted?: Slot<
+    [
+      run: Ended<Input, Context, SkippedResult<Context, Output, Failures> | FailedResult<Context, Output, Failures>> &
+        Extra,
+    ]
+  >;
+  onExecuted?: Slot<[run: Ended<Input, Context, Result<Context, Output, Failures>> & Extra]>;
+  onSuccess?: Slot<[run: Succeeded<Input, Context, Output, Failures> & Extra]>;
+  onSkipped?: Slot<[run: Ended<Input, Context, SkippedResult<Context, Output, Failures>> & Extra]>;
+  onFailed?: Slot<[run: Ended<Input, Context, FailedResult<Context, Output, Failures>> & Extra]>;
   /** Success or skipped. */
-  onGood?: Slot<[run: Ended<Input, Context, SuccessResult<Context, Output> | SkippedResult<Context, Output>>]>;
+  onGood?: Slot<
+    [
+      run: Ended<Input, Context, SuccessResult<Context, Output, Failures> | SkippedResult<Context, Output, Failures>> &
+        Extra,
+    ]
+  >;
   /** Failed. */
-  onBad?: Slot<[run: Ended<Input, Context, FailedResult<Context, Output>>]>;
+  onBad?: Slot<[run: Ended<Input, Context, FailedResult<Context, Output, Failures>> & Extra]>;
   /** Once the outermost run has succeeded, if this one succeeded and was not undone. */
-  onRootSuccess?: Slot<[run: Succeeded<Input, Context, Output>]>;
+  onRootSuccess?: Slot<[run: Succeeded<Input, Context, Output, Failures> & Extra]>;
 }
 
-export type Undoing<Input, Context, Output> = SettledRun<Input, Context, Result<Context, Output>>;
+export type Undoing<Input, Context, Output, Failures> = SettledRun<Input, Context, Result<Context, Output, Failures>>;
 
-type Succeeded<Input, Context, Output> = SettledRun<Input, Context & Output, SuccessResult<Context & Output, Output>>;
+type Succeeded<Input, Context, Output, Failures> = SettledRun<
+  Input,
+  Context & Output,
+  SuccessResult<Context & Output, Output, Failures>
+>;
 
 type Ended<Input, Context, Settled> = SettledRun<Partial<Input>, Context, Settled>;

@@ -1,4 +1,5 @@
 import type { Values } from '../support/objects.js';
+import type { Failure } from './failure.js';
 import type { AnyTask } from './task.js';
 
 export type Status = 'success' | 'skipped' | 'failed';
@@ -58,6 +59,7 @@ export interface ResultJSON {
   status: Status;
   reason?: string;
   source?: FailureSource;
+  failure?: Failure;
   metadata: Values;
   cause?: unknown;
   context: Values;
@@ -73,7 +75,7 @@ export interface ResultJSON {
   threwFailure?: { task: string; id: string; index: number };
 }
 
-interface CommonResult<Context, Output> {
+interface CommonResult<Context, Output, Failures> {
   /** The definition that ran. */
   readonly task: AnyTask;
   readonly id: string;
@@ -100,7 +102,7 @@ interface CommonResult<Context, Output> {
   /** Calls `handler` if the result has that status or state, and returns the result. */
   on<When extends Status | 'complete' | 'interrupted' | 'good' | 'bad'>(
     when: When,
-    handler: (result: ResultWhen<Result<Context, Output>, When>) => unknown,
+    handler: (result: ResultWhen<Result<Context, Output, Failures>, When>) => unknown,
   ): this;
   /** Always safe to stringify. Keys that match the `filter` setting read `[FILTERED]`. */
   toJSON(): ResultJSON;
@@ -116,21 +118,28 @@ interface NoFailure {
   readonly good: true;
   readonly bad: false;
   readonly source: undefined;
+  readonly failure: undefined;
   readonly causedFailure: undefined;
   readonly threwFailure: undefined;
   readonly failureRole: undefined;
 }
 
-interface Interrupted<Context, Output> {
+/** What a run leaves behind. */
+type Left<Context = unknown, Output = unknown> = { context: Context; output: Output };
+
+type PartlyLeft<Context, Output> = Left<Partial<Context>, Partial<Output>>;
+
+interface Interrupted<Leaves extends Left> {
   readonly state: 'interrupted';
   readonly success: false;
   readonly reason: string;
-  readonly context: Partial<Context>;
+  readonly context: Leaves['context'];
   /** The declared returns that this run wrote, as they stood when the work ended. */
-  readonly output: Partial<Output>;
+  readonly output: Leaves['output'];
 }
 
-export interface SuccessResult<Context = Values, Output = Values> extends CommonResult<Context, Output>, NoFailure {
+export interface SuccessResult<Context = Values, Output = Values, Failures = Failure>
+  extends CommonResult<Context, Output, Failures>, NoFailure {
   readonly status: 'success';
   readonly state: 'complete';
   readonly success: true;
@@ -141,20 +150,32 @@ export interface SuccessResult<Context = Values, Output = Values> extends Common
   readonly output: Output;
 }
 
-export interface SkippedResult<Context = Values, Output = Values>
-  extends CommonResult<Context, Output>, Interrupted<Context, Output>, NoFailure {
+export interface SkippedResult<
+  Context = Values,
+  Output = Values,
+  Failures = Failure,
+  Leaves extends Left = PartlyLeft<Context, Output>,
+>
+  extends CommonResult<Context, Output, Failures>, Interrupted<Leaves>, NoFailure {
   readonly status: 'skipped';
   readonly skipped: true;
 }
 
-export interface FailedResult<Context = Values, Output = Values>
-  extends CommonResult<Context, Output>, Interrupted<Context, Output> {
+export interface FailedResult<
+  Context = Values,
+  Output = Values,
+  Failures = Failure,
+  Leaves extends Left = PartlyLeft<Context, Output>,
+>
+  extends CommonResult<Context, Output, Failures>, Interrupted<Leaves> {
   readonly status: 'failed';
   readonly skipped: false;
   readonly failed: true;
   readonly good: false;
   readonly bad: true;
   readonly source: FailureSource;
+  /** What `run.failWith` was given, here or where the failure began. Any other failure has none. */
+  readonly failure: Failures | undefined;
   /** The result where the failure began. */
   readonly causedFailure: FailedResult;
   /** The result that handed the failure to this one; itself, at the source. */
@@ -164,5 +185,16 @@ export interface FailedResult<Context = Values, Output = Values>
 }
 
 /** How a run ended. Narrow it by `status`, or by `success`, `skipped` and `failed`. */
-export type Result<Context = Values, Output = Values> =
-  SuccessResult<Context, Output> | SkippedResult<Context, Output> | FailedResult<Context, Output>;
+export type Result<Context = Values, Output = Values, Failures = Failure> =
+  | SuccessResult<Context, Output, Failures>
+  | SkippedResult<Context, Output, Failures>
+  | FailedResult<Context, Output, Failures>;
+
+/**
+ * What gets past `executeOrThrow`: its context and output are those of a success. The other statuses can still be
+ * tested for, since `configure` can set `taskBreakpoints` where the compiler does not see them.
+ */
+export type PassedResult<Context, Output, Failures> =
+  | SuccessResult<Context, Output, Failures>
+  | SkippedResult<Context, Output, Failures, Left<Context, Output>>
+  | FailedResult<Context, Output, Failures, Left<Context, Output>>;

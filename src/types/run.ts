@@ -17,7 +17,7 @@ export interface Errors {
   readonly fullMessage: string;
 }
 
-/** What every function that you supply is given. */
+/** What every function that you supply is given. A definition adds its `services` and `failWith`, with their types. */
 export interface Run<Input = Values, Context = Values> {
   readonly id: string;
   /** The task's name. */
@@ -35,6 +35,8 @@ export interface Run<Input = Values, Context = Values> {
   readonly dryRun: boolean;
   readonly logger: RunLogger;
   readonly errors: Errors;
+  /** Always there in a real run. Only a definition knows its type. */
+  readonly services?: unknown;
   /** Set once the outcome is final. */
   readonly result: Result | undefined;
   /** Ends the work as skipped. */
@@ -58,7 +60,7 @@ export interface SettledRun<Input = Values, Context = Values, Settled = Result> 
 /** Where timers come from. XState's `SimulatedClock` is one. */
 export type Clock = NonNullable<ActorOptions<AnyActorLogic>['clock']>;
 
-export interface ExecuteOptions {
+export interface ExecuteOptions<Services = object> {
   /** Cancels the run, which then undoes itself. */
   signal?: AbortSignal | undefined;
   /** Sets `run.dryRun` here and in every nested run. */
@@ -72,6 +74,8 @@ export interface ExecuteOptions {
   clock?: Clock | undefined;
   /** Overrides for this call. */
   settings?: Settings | undefined;
+  /** Supplies or replaces services by name, for this run and all that are nested in it. */
+  services?: Services | undefined;
   /** The run to nest under. On Node it is found by itself; `null` starts a new chain. */
   parent?: Pick<Run, 'id' | 'chain'> | null | undefined;
 }
