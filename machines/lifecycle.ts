@@ -1,9 +1,22 @@
-/** The lifecycle that tasks and workflows share. They differ only in the `working` phase. */
+/** The lifecycle that tasks and workflows share. They differ only in the phases of their work. */
 import { callbacks, doing, phase, sequence, type Phase } from './phases.js';
 import { rollbackStates } from './rollback.js';
 import { all, has, type State } from './vocabulary.js';
 
-export function lifecycle(id: string, working: Phase['states']): State {
+export const enteringAroundAttempt = phase(
+  'enteringAroundAttempt',
+  all('hasAttemptLayers', 'isUnderway'),
+  'enterAroundAttempt',
+  'next.called',
+);
+
+export const leavingAroundAttempt = (on: State['on'] = {}): Phase => ({
+  name: 'leavingAroundAttempt',
+  guard: 'isInsideAroundAttempt',
+  states: (onward) => ({ leavingAroundAttempt: { entry: 'leaveAroundAttempt', on: { 'layers.done': onward, ...on } } }),
+});
+
+export function lifecycle(id: string, working: Phase[]): State {
   /** In these phases the outcome can still change. */
   const deciding: Phase[] = [
     phase('enteringMiddleware', all('hasMiddleware', 'isUnderway'), 'enterMiddleware', 'next.called'),
@@ -12,7 +25,7 @@ export function lifecycle(id: string, working: Phase['states']): State {
     callbacks('afterValidation', 'wasValidated'),
     callbacks('beforeExecution', 'isUnderway'),
     phase('enteringAroundExecution', all(has('aroundExecution'), 'isUnderway'), 'enterAroundExecution', 'next.called'),
-    { name: 'working', guard: 'isUnderway', states: working },
+    ...working,
     phase('leavingAroundExecution', 'isInsideAroundExecution', 'leaveAroundExecution', 'layers.done'),
     callbacks('afterExecution', 'isSuccess', 'passedMiddleware'),
     phase('checkingReturns', all('isSuccess', 'hasReturnsToCheck'), 'checkReturns', 'returns.checked'),

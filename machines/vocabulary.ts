@@ -6,6 +6,7 @@ export type CallbackName =
   | 'afterValidation'
   | 'beforeExecution'
   | 'aroundExecution'
+  | 'aroundAttempt'
   | 'afterExecution'
   | 'beforeEach'
   | 'aroundEach'
@@ -39,6 +40,9 @@ export type GuardName =
   | 'wasValidated'
   | 'mayRetry'
   | 'hasRetryDelay'
+  | 'hasAttemptLayers'
+  | 'isInsideAroundAttempt'
+  | 'isAttemptOpen'
   | 'isInsideAroundExecution'
   | 'passedMiddleware'
   | 'hasReturnsToCheck'
@@ -60,6 +64,9 @@ export type GuardName =
   // Rollback.
   | 'undoesItself'
   | 'hasStepsToUndo'
+  | 'mayRetryRollback'
+  | 'hasRollbackRetryDelay'
+  | 'hasLateWorkToUndo'
   | 'isInsideAroundRollback';
 
 export type ActionName =
@@ -69,6 +76,8 @@ export type ActionName =
   | 'enterMiddleware'
   | 'parseInput'
   | 'enterAroundExecution'
+  | 'enterAroundAttempt'
+  | 'leaveAroundAttempt'
   | 'startWork'
   | 'recordException'
   | 'noteRetry'
@@ -101,6 +110,13 @@ export type ActionName =
   | 'undoLastStep'
   | 'releaseUndo'
   | 'callRollback'
+  | 'startRollbackTimer'
+  | 'stopRollbackTimer'
+  | 'timeOutRollback'
+  | 'noteRollbackRetry'
+  | 'startRollbackRetryDelay'
+  | 'recordRollbackFailure'
+  | 'tallyRollback'
   | 'leaveAroundRollback'
   | 'endRollback'
   | 'finishUndo';
@@ -123,6 +139,8 @@ export type EventName =
   | 'condition.unmet'
   | 'group.advanced'
   | 'results.gathered'
+  | 'rollback.threw'
+  | 'rollback.timedOut'
   | 'rollback.ended';
 
 /** XState's own event for a child actor that has ended: a step, or the undoing of one. */

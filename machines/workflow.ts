@@ -2,10 +2,11 @@
  * A workflow: the lifecycle around groups of steps, each step a child actor.
  * `.step`, `.parallel` and `.each` are one kind of group, which differ in how many steps run at once.
  */
-import { lifecycle } from './lifecycle.js';
+import { enteringAroundAttempt, leavingAroundAttempt, lifecycle } from './lifecycle.js';
+import type { Phase } from './phases.js';
 import { all, CHILD_DONE, type State } from './vocabulary.js';
 
-export const workflowChart: State = lifecycle('workflow', (onward) => ({
+const steps: Phase['states'] = (onward) => ({
   working: {
     entry: 'beginSteps',
     initial: 'choosingGroup',
@@ -75,4 +76,10 @@ export const workflowChart: State = lifecycle('workflow', (onward) => ({
       endingSteps: { entry: 'endSteps', on: { 'work.ended': onward } },
     },
   },
-}));
+});
+
+export const workflowChart: State = lifecycle('workflow', [
+  enteringAroundAttempt,
+  { name: 'working', guard: 'isUnderway', states: steps },
+  leavingAroundAttempt(),
+]);

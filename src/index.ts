@@ -7,6 +7,7 @@ export { DefinitionError } from './model/faults/definition-error.js';
 export { FailFault, Fault, SkipFault } from './model/faults/fault.js';
 export { TimeoutError } from './model/faults/timeout-error.js';
 export { createLogger } from './kit/logger.js';
+export { retryRollback } from './kit/retry-rollback.js';
 export { timeout } from './kit/timeout.js';
 export { formatChain } from './kit/format-chain.js';
 export { backoff } from './kit/backoff.js';

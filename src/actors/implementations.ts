@@ -8,8 +8,17 @@ import { checkReturns, hasReturnsToCheck } from '../runtime/contract/returns.js'
 import type { Execution } from '../runtime/run/execution.js';
 import { begin, finalizeOutcome, finish, release } from '../runtime/run/lifecycle.js';
 import { endDelay, startDelay } from '../runtime/run/timers.js';
+import {
+  callRollback,
+  noteRollbackRetry,
+  recordRollbackFailure,
+  startRollbackTimer,
+  stopRollbackTimer,
+  timeOutRollback,
+} from '../runtime/undo/attempt.js';
 import { hasStepsToUndo, undoLastStep } from '../runtime/undo/compensation.js';
-import { beginRollback, callRollback, endRollback, mustRollBack } from '../runtime/undo/rollback.js';
+import { beginRollback, endRollback, mustRollBack, tallyRollback } from '../runtime/undo/rollback.js';
+import { enterAroundAttempt, hasAttemptLayers } from '../runtime/work/attempt-layers.js';
 import { endWork, mayRetry, noteRetry, recordException, startWork } from '../runtime/work/work.js';
 import {
   beginSteps,
@@ -46,7 +55,10 @@ export const guards: Record<GuardName, Implementation<boolean>> = {
   wasValidated: (run) =>
     run.outcome.isUnderway || (run.outcome.verdict.source === 'input' && !run.outcome.verdict.origin),
   mayRetry,
-  hasRetryDelay: (run) => run.attempts.exception!.delay! > 0,
+  hasRetryDelay: (run) => Boolean(run.attempts.exception?.delay),
+  hasAttemptLayers,
+  isInsideAroundAttempt: (run) => run.calls.isInside('aroundAttempt'),
+  isAttemptOpen: (run) => !run.attempts.thrown || !run.calls.isInside('aroundAttempt'),
   isInsideAroundExecution: (run) => run.calls.isInside('aroundExecution'),
   passedMiddleware: (run) => !run.calls.isBypassed,
   hasReturnsToCheck,
@@ -68,6 +80,9 @@ export const guards: Record<GuardName, Implementation<boolean>> = {
 
   undoesItself: (run) => run.undo.extent === 'wholly',
   hasStepsToUndo,
+  mayRetryRollback: (run) => (run.undo.rollback?.pass?.attempt ?? 1) <= run.settings.rollbackRetries,
+  hasRollbackRetryDelay: (run) => Boolean(run.undo.rollback?.pass?.exception?.delay),
+  hasLateWorkToUndo: (run) => run.undo.extent === 'wholly' && run.undo.debts.has('due'),
   isInsideAroundRollback: (run) => run.calls.isInside('aroundRollback'),
 };
 
@@ -78,6 +93,8 @@ export const actions: Record<ActionName, Implementation<unknown>> = {
   enterMiddleware: (run) => enterLayers(run, 'middleware'),
   parseInput,
   enterAroundExecution: (run) => enterLayers(run, 'aroundExecution'),
+  enterAroundAttempt,
+  leaveAroundAttempt: (run) => run.calls.leaveLayers('aroundAttempt'),
   startWork,
   recordException,
   noteRetry,
@@ -86,7 +103,7 @@ export const actions: Record<ActionName, Implementation<unknown>> = {
   leaveAroundExecution: (run) => run.calls.leaveLayers('aroundExecution'),
   checkReturns,
   leaveMiddleware: (run) => run.calls.leaveLayers('middleware'),
-  recordOutcome: (run) => run.driver.recordOutcome(run),
+  recordOutcome: (run) => (run.output.settle(), run.driver.recordOutcome(run)),
   finalizeOutcome,
   runRootSuccessCallbacks,
   finish,
@@ -104,12 +121,19 @@ export const actions: Record<ActionName, Implementation<unknown>> = {
   gatherResults: (run) => run.steps!.open.gather(() => run.link.send('results.gathered')),
   endSteps: (run) => endWork(run),
 
-  beginUndo: (run) => run.link.send('start'),
+  beginUndo: (run) => run.driver.startUndo(run),
   beginRollback,
   enterAroundRollback: (run) => enterLayers(run, 'aroundRollback'),
   undoLastStep,
   releaseUndo: (run, child) => run.link.actor!.dismiss(child),
   callRollback,
+  startRollbackTimer,
+  stopRollbackTimer,
+  timeOutRollback,
+  noteRollbackRetry,
+  startRollbackRetryDelay: (run) => startDelay(run, 'rollbackRetry', run.undo.rollback!.pass!.exception!.delay!),
+  recordRollbackFailure,
+  tallyRollback,
   leaveAroundRollback: (run) => run.calls.leaveLayers('aroundRollback'),
   endRollback,
   finishUndo: release,

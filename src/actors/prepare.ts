@@ -15,6 +15,7 @@ import { show } from '../support/text.js';
 import type { ExecuteOptions } from '../types/run.js';
 import type { Settings } from '../types/settings.js';
 import type { AnyTask } from '../types/task.js';
+import { run } from './start.js';
 
 const OPTIONS = ['signal', 'dryRun', 'inspect', 'correlationId', 'locale', 'clock', 'settings', 'parent'];
 
@@ -56,8 +57,10 @@ export interface Origin {
   readonly chainId?: string;
 }
 
+const runRollback = (execution: Execution): Promise<unknown> => run(execution, 'rollback');
+
 const familyFor = ({ correlationId }: ExecuteOptions, origin: Origin | undefined): Family =>
-  new Family(new RunChain(correlationId, origin?.chainId), origin?.driver ?? new DirectDriver());
+  new Family(new RunChain(correlationId, origin?.chainId), origin?.driver ?? new DirectDriver(), runRollback);
 
 export function prepare(task: AnyTask, input: unknown, given?: ExecuteOptions, origin?: Origin): Execution {
   const options = given ?? {};

@@ -1,6 +1,6 @@
 /** What the recorder reads off a run. */
 import type { Execution } from '../runtime/run/execution.js';
-import { canUndo } from '../runtime/undo/rollback.js';
+import { canUndo } from '../runtime/undo/outstanding.js';
 import type { Place } from '../types/outline.js';
 import type { TaskRecord } from './protocol.js';
 import { preview, shortened } from './values.js';
@@ -16,7 +16,7 @@ export function placeOf({ placement: { step }, workflow }: Execution): Place | u
 export function undoOf(execution: Execution): Partial<TaskRecord> | undefined {
   const { undo } = execution;
   if (!undo.extent || !canUndo(execution)) return undefined;
-  return { undo: undo.isRunning ? 'running' : undo.hasFailed ? 'failed' : 'done' };
+  return { undo: undo.isRunning ? 'running' : undo.outstanding?.size ? 'failed' : 'done' };
 }
 
 const problemsByKey = (messages: object): Record<string, string[]> =>

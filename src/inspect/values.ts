@@ -24,7 +24,7 @@ export type Impression = Map<string, { value: unknown; json: string }>;
 
 export function impressionOf(execution: Execution): Impression {
   const impression: Impression = new Map();
-  for (const [key, { value }] of Object.entries(Object.getOwnPropertyDescriptors(execution.data.context))) {
+  for (const [key, value] of Object.entries(execution.data.context)) {
     const json = execution.chain.isSecret(key) ? '"[FILTERED]"' : jsonOf(execution, value);
     if (value !== undefined) impression.set(key, { value, json });
   }

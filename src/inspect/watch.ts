@@ -85,7 +85,7 @@ export class Watch {
     }
     if (event === 'condition.unmet' && outcome.isUnderway) (task.choices ??= {})[steps!.position] = 'passedOver';
     if (event === 'work.threw')
-      this.#report(problemOf(execution, `Attempt ${attempts.current} threw`, attempts.exception!.error));
+      this.#report(problemOf(execution, `Attempt ${attempts.current} threw`, attempts.thrown!.error));
     task.retries = attempts.current - 1;
   }
 

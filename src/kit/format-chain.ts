@@ -23,11 +23,15 @@ function reasonOf(result: Result): string {
 
 function notesOn(result: Result): string[] {
   const { retries, rolledBack, abandoned, causedFailure, source } = result;
+  const isOutstanding = result.outstanding[0] === result;
+  const below = result.outstanding.length - Number(isOutstanding);
   const notes = [
     causedFailure && (causedFailure === result ? `source: ${source}` : `from ${causedFailure.task.name}`),
     retries > 0 && `${retries} ${retries === 1 ? 'retry' : 'retries'}`,
     abandoned && 'abandoned',
     rolledBack && 'undone',
+    isOutstanding && 'outstanding',
+    below > 0 && `${below} ${below === 1 ? 'step' : 'steps'} outstanding`,
   ];
   return notes.filter((note) => typeof note === 'string');
 }

@@ -1,5 +1,5 @@
 import { zodLocales } from '#platform';
-import type * as z from 'zod';
+import type * as z from 'zod/v4';
 import type { Locale, Messages } from '../types/locale.js';
 
 export interface Language extends Omit<Messages, 'required'> {
@@ -13,6 +13,7 @@ const ENGLISH: Language = {
   unspecified: 'Unspecified',
   required: 'is required',
   missingReturn: 'must be set in the context',
+  unwrittenReturn: 'must be set in the context by this run',
   cancelled: 'Cancelled',
   timedOut: (ms) => `Timed out after ${ms} ms`,
   notAnObject: (received) => `expected an object, received ${received}`,

@@ -1,10 +1,11 @@
 /** What a span says about its run. */
-import { SpanStatusCode, type Attributes, type Span } from '@opentelemetry/api';
+import type { Verdict } from '../model/result/result.js';
 import { isUndoHook } from '../runtime/outcome/thrown.js';
 import type { Execution } from '../runtime/run/execution.js';
 import { isObject, type Values } from '../support/objects.js';
 import { reasonFor } from '../support/report/reason.js';
 import { sanitize } from '../support/report/sanitize.js';
+import { SpanStatusCode, type Attributes, type Span } from './api.js';
 
 export const prefixed = (values: Values): Attributes =>
   Object.fromEntries(
@@ -17,9 +18,19 @@ export const identityOf = ({ task, id, chain, settings, placement: { index, dryR
     ...{ tags: [...settings.tags], dry_run: dryRun },
   });
 
+function outstandingOf({ outcome }: Execution): string[] | undefined {
+  const { outstanding } = outcome.result!;
+  return outstanding.length > 0 ? outstanding.map(({ task }) => task.name) : undefined;
+}
+
 function recordError(span: Span, { chain }: Execution, error: unknown): void {
   const isError = isObject(error) && typeof error.message === 'string';
   span.recordException(isError ? (error as unknown as Error) : reasonFor(error, chain.isSecret));
+}
+
+/** Few distinct values, as OpenTelemetry asks: the class of what was thrown, or else the source. */
+function errorTypeOf({ threw, cause, source }: Verdict): string {
+  return (threw && /^\[(\w+)\]/.exec(reasonFor(cause, () => true))?.[1]) || source!;
 }
 
 export function describeRun(span: Span, execution: Execution): void {
@@ -31,12 +42,16 @@ export function describeRun(span: Span, execution: Execution): void {
   span.setAttributes(
     prefixed({
       ...{ status, reason, source, retries, abandoned, rolled_back: result.rolledBack },
+      outstanding: outstandingOf(execution),
       origin: result.causedFailure?.task.name,
       metadata: Object.keys(metadata).length > 0 ? json(metadata) : undefined,
       context: settings.logContext ? json(context) : undefined,
     }),
   );
-  if (result.failed) span.setStatus({ code: SpanStatusCode.ERROR, message: reason! });
+  if (result.failed) {
+    span.setStatus({ code: SpanStatusCode.ERROR, message: reason! });
+    span.setAttribute('error.type', errorTypeOf(verdict));
+  }
   if (verdict.threw && !verdict.origin) recordError(span, execution, result.cause);
   for (const { hook, error } of result.hookErrors) {
     span.addEvent('hook_error', prefixed({ hook, reason: reasonFor(error, chain.isSecret) }));
@@ -45,6 +60,11 @@ export function describeRun(span: Span, execution: Execution): void {
 
 export function describeRollback(span: Span, execution: Execution): void {
   if (execution.link.isStopped) return void span.setStatus({ code: SpanStatusCode.ERROR, message: 'Stopped outright' });
-  if (execution.undo.hasFailed) span.setStatus({ code: SpanStatusCode.ERROR, message: 'An undo threw' });
+  const outstanding = outstandingOf(execution);
+  if (outstanding) {
+    const threw = execution.outcome.hookErrors.some(({ hook }) => isUndoHook(hook));
+    span.setAttributes({ ...prefixed({ outstanding }), 'error.type': 'outstanding' });
+    span.setStatus({ code: SpanStatusCode.ERROR, message: threw ? 'An undo threw' : 'Abandoned work is outstanding' });
+  }
   for (const { hook, error } of execution.outcome.hookErrors) if (isUndoHook(hook)) recordError(span, execution, error);
 }

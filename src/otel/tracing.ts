@@ -1,4 +1,3 @@
-import { context, trace, type Span, type Tracer } from '@opentelemetry/api';
 import { checker } from '../model/definition/checker.js';
 import { report } from '../runtime/logging/report.js';
 import type { Execution } from '../runtime/run/execution.js';
@@ -6,6 +5,7 @@ import { addInstrument } from '../runtime/run/instruments.js';
 import { shielded } from '../support/async.js';
 import { reasonFor } from '../support/report/reason.js';
 import { shared } from '../support/shared.js';
+import { context, trace, type Span, type Tracer } from './api.js';
 import { describeRollback, describeRun, identityOf, prefixed } from './spans.js';
 
 export interface TracingOptions {
@@ -68,10 +68,10 @@ export function enableTracing(options: TracingOptions = {}): () => void {
     addInstrument({
       starting: (execution, part, proceed) => safely(execution, () => start(execution, part, proceed)),
       ended: (execution, part) => safely(execution, () => end(execution, part)),
-      retrying: (execution, error, delay) =>
+      retrying: (execution, part, { attempt, error, delay }) =>
         safely(execution, () => {
           const reason = reasonFor(error, execution.chain.isSecret);
-          spans.run.get(execution)?.addEvent('retry', prefixed({ attempt: execution.attempts.current, delay, reason }));
+          spans[part].get(execution)?.addEvent('retry', prefixed({ attempt, delay, reason }));
         }),
     });
   }

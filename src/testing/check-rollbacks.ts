@@ -46,7 +46,7 @@ function changeAt(task: AnyTask, [first, ...rest]: Path, change: (task: AnyTask)
 
 /**
  * Runs a workflow once for each of its steps, failing that step, and calls `verify` after each run.
- * It rejects, naming the step, if `verify` throws or returns `false`, or if an undo throws.
+ * It rejects, naming the step, if `verify` throws or returns `false`, if an undo throws, or if anything is left outstanding.
  * @example await checkRollbacks(PlaceOrder, order, async () => expect(await stockLeft()).toEqual(before));
  */
 export async function checkRollbacks<Of extends AnyTask>(
@@ -72,7 +72,10 @@ export async function checkRollbacks<Of extends AnyTask>(
       new Error(`With ${step.name} made to fail, ${what}\n\n${formatChain(result)}\n`, { cause });
     if (!reached && !ended) throw problem(`${workflow.name} ended before that step. Give it input that succeeds.`);
     const lost = result.chain.results.flatMap((run) => run.hookErrors).find(({ hook }) => isUndoHook(hook));
-    if (lost) throw problem('an undo threw.', lost.error);
+    const outstanding = new Set(result.chain.results.flatMap((run) => run.outstanding).map(({ task }) => task.name));
+    const left = outstanding.size > 0 ? `This is left outstanding: ${[...outstanding].join(', ')}.` : '';
+    if (lost) throw problem(`an undo threw. ${left}`.trim(), lost.error);
+    if (left) throw problem(`work was abandoned. ${left}`);
     const done: RollbackCheck = { step, reached, result };
     let verdict: unknown;
     try {

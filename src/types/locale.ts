@@ -1,4 +1,4 @@
-import type * as z from 'zod';
+import type * as z from 'zod/v4';
 
 /** The reasons for which `coerce` or `present` refuses a value. */
 export type RefusalName =
@@ -28,6 +28,8 @@ export interface Messages {
   required: string;
   /** Follows the key of an absent return. */
   missingReturn: string;
+  /** Follows the key of a return that was only found in the context, under `strictReturns`. */
+  unwrittenReturn: string;
   cancelled: string;
   timedOut(ms: number): string;
   /** Follows the word `input` when the input is no object. */

@@ -11,7 +11,7 @@ export type Inspector = Observer<InspectionEvent> | ((event: InspectionEvent) =>
 
 type ErrorClass = abstract new (...values: never[]) => unknown;
 
-export interface Settings {
+export interface Settings<TheRun = Run> {
   /** The statuses for which `executeOrThrow` rejects. Default: `['skipped', 'failed']`. */
   taskBreakpoints?: readonly Exclude<Status, 'success'>[];
   /** The statuses of a step that halt its workflow. Default: `['failed']`. */
@@ -23,9 +23,17 @@ export interface Settings {
   /** How often a task's `work` is repeated after it throws. Default: 0. */
   retries?: number;
   /** The exceptions that are worth a retry. Default: all. */
-  retryOn?: readonly ErrorClass[] | ((error: unknown, run: Run) => unknown);
+  retryOn?: readonly ErrorClass[] | ((error: unknown, run: TheRun) => unknown);
   /** Milliseconds to wait before a retry. `attempt` is the one that just threw, from 1. Default: 0. */
-  retryDelay?: number | ((attempt: number, run: Run) => number);
+  retryDelay?: number | ((attempt: number, run: TheRun, error: unknown) => number);
+  /** How often an undo that threw or timed out is repeated. Above 0, it declares the undo safe to repeat. Default: 0. */
+  rollbackRetries?: number;
+  /** Milliseconds to wait before an undo is repeated. Default: 0. */
+  rollbackRetryDelay?: number | ((attempt: number, run: TheRun, error: unknown) => number);
+  /** Milliseconds for one attempt at an undo, which then counts as having thrown `TimeoutError`. Default: no limit. */
+  rollbackTimeout?: number;
+  /** Whether a run must write each of its returns itself, and not just find it in the context. Default: `false`. */
+  strictReturns?: boolean;
   /** Milliseconds that a cancelled run waits for work in flight. Default: the enclosing run's, or 1,000. */
   abortGrace?: number;
   /** How many runs may be nested in each other. Default: the enclosing run's, or 1,000. */
@@ -45,7 +53,7 @@ export interface Settings {
   /** Trims the lines of a logged stack. */
   backtraceCleaner?: (lines: string[]) => string[];
   /** Told once of each exception that fails a run, and of each hook error. */
-  exceptionHandler?: ((error: unknown, run: Run) => unknown) | null;
+  exceptionHandler?: ((error: unknown, run: TheRun) => unknown) | null;
   /** An XState inspector. Default: the enclosing run's. */
   inspect?: Inspector | null;
   /** The language of input errors and of the library's own messages. Default: the enclosing run's, or English. */

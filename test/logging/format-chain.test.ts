@@ -57,8 +57,8 @@ it('shows the error of an undo once, where it happened', async () => {
   });
   const result = await defineWorkflow({ name: 'Order' }).step([Stuck, Charge]).execute({}, quiet);
   expect(formatChain(result).split('\n')).toEqual([
-    '✗ Order failed: Card declined [from Charge]',
-    '├─ ✓ Stuck',
+    '✗ Order failed: Card declined [from Charge, 1 step outstanding]',
+    '├─ ✓ Stuck [outstanding]',
     '│  └─ ! rollback threw: [RangeError] no such hold',
     '└─ ✗ Charge failed: Card declined [source: fail, 2 retries]',
   ]);

@@ -62,6 +62,10 @@ export class RunJournal implements Driver {
     if (!this.#places.get(execution)?.task) execution.link.send('start');
   }
 
+  startUndo(execution: Execution): void {
+    execution.link.send('start');
+  }
+
   setTimer(execution: Execution, _purpose: TimerPurpose, ms: number, fire: () => void): () => void {
     return setClockTimer(execution.link.actor!.clock, ms, fire);
   }

@@ -19,7 +19,7 @@ export function trace(execution: Execution, nested: NestedRuns): Tracer {
     locals: patchBetween(locals, baselineOf(execution.data.locals, 'locals'), problems),
     errors: execution.data.errorMessages,
     // The output comes from the context, where any problem has been named.
-    output: withOutput ? encodeValues(execution.data.output, 'output', []) : undefined,
+    output: withOutput ? encodeValues(execution.output.values, 'output', []) : undefined,
     nested: nested.store(execution),
   });
 }
@@ -28,7 +28,7 @@ export function restoreTraces(execution: Execution, traces: Traces, nested: Nest
   if (traces.context) applyPatch(execution.data.context, traces.context);
   if (traces.locals) applyPatch(execution.data.locals, traces.locals);
   if (traces.errors) execution.data.errors.reset(traces.errors);
-  if (traces.output) execution.data.output = decodeValues(traces.output);
+  if (traces.output) execution.output.restore(decodeValues(traces.output));
   if (traces.nested) nested.restore(execution, traces.nested);
 }
 

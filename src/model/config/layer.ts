@@ -10,6 +10,7 @@ export type HookName = CallbackName | 'middleware';
 
 export const CALLBACK_NAMES: readonly CallbackName[] = [
   ...(['beforeValidation', 'afterValidation', 'beforeExecution', 'aroundExecution', 'afterExecution'] as const),
+  'aroundAttempt',
   ...(['beforeEach', 'aroundEach', 'afterEach', 'beforeRollback', 'aroundRollback', 'afterRollback'] as const),
   ...(['onComplete', 'onInterrupted', 'onExecuted', 'onSuccess', 'onSkipped', 'onFailed', 'onGood', 'onBad'] as const),
   'onRootSuccess',

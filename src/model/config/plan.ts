@@ -14,6 +14,10 @@ export interface Plan {
   readonly hooks: Readonly<Record<HookName, readonly Hook[]>>;
   readonly groups: readonly Group[];
   readonly returnKeys: readonly string[];
+  /** False if a schema among its returns does not tell its keys. */
+  readonly tellsReturnKeys: boolean;
+  /** Whether it has a `rollback`, or callbacks around one. */
+  readonly readsOutputInUndo: boolean;
   readonly filters: readonly Filter[];
   readonly globalLayers: readonly Layer[];
 }
@@ -39,6 +43,10 @@ function resolve(task: AnyTask): Plan {
     hooks: hooks as unknown as Plan['hooks'],
     groups: groupsOf(task),
     returnKeys: [...new Set(blueprint.returns.flatMap((clause) => clause.keys ?? []))],
+    tellsReturnKeys: blueprint.returns.every((clause) => clause.keys),
+    readsOutputInUndo:
+      blueprint.rollback !== undefined ||
+      ['beforeRollback', 'aroundRollback', 'afterRollback'].some((name) => hooks[name]!.length > 0),
     filters: [...new Set([settings.filter, ...blueprint.stepFilters])],
     globalLayers: configuration.layers,
   };

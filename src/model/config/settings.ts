@@ -14,6 +14,7 @@ export const DEFAULTS = {
   rollbackOn: ['failed'] as readonly Status[],
   compensate: true as boolean,
   retries: 0 as number,
+  rollbackRetries: 0 as number,
   tags: [] as readonly string[],
   logLevel: 'info' as LogLevel | 'silent',
   filter: DEFAULT_FILTER,
@@ -37,6 +38,8 @@ export const toStatuses = (check: Checker, name: string, value: unknown, from = 
 
 const boolean: Rule = (check, name, value) => check.boolean(name, value);
 
+const delay: Rule = (check, name, value) => (typeof value === 'function' ? value : check.milliseconds(name, value));
+
 const RULES: Record<keyof Settings, Rule> = {
   taskBreakpoints: (check, name, value) => toStatuses(check, name, value, 1),
   workflowBreakpoints: toStatuses,
@@ -48,7 +51,11 @@ const RULES: Record<keyof Settings, Rule> = {
     const isClass = value === Error || value.prototype instanceof Error;
     return isClass ? check.fail(`retryOn takes a list of error classes. Write [${value.name}].`) : value;
   },
-  retryDelay: (check, name, value) => (typeof value === 'function' ? value : check.milliseconds(name, value)),
+  retryDelay: delay,
+  rollbackRetries: (check, name, value) => check.integer(name, value, 0),
+  rollbackRetryDelay: delay,
+  rollbackTimeout: (check, name, value) => check.milliseconds(name, value),
+  strictReturns: boolean,
   abortGrace: (check, name, value) => check.milliseconds(name, value),
   maxDepth: (check, name, value) => check.integer(name, value, 1),
   tags: (check, name, value) => check.strings(name, value),

@@ -1,4 +1,5 @@
 import { nanoid } from '#platform';
+import type { Values } from '../../support/objects.js';
 import { matchesFilter, type Filter } from '../../support/report/filter.js';
 import type { Chain, Result } from '../../types/result.js';
 
@@ -45,8 +46,24 @@ export class RunChain implements Chain {
     this.#results = undefined;
   }
 
-  freeze(): void {
-    for (const result of Object.freeze(this.results)) Object.freeze(Object.freeze(result).context);
+  at(index: number): Result | undefined {
+    return this.#places[index];
+  }
+
+  /** One with the same id, filters and places, none of them filled. */
+  emptyCopy(): RunChain {
+    const copy = new RunChain(this.correlationId, this.id);
+    copy.addFilters(this.#filters);
+    while (copy.size < this.size) copy.takePlace();
+    return copy;
+  }
+
+  /** `isInUse` spares a context. */
+  freeze(isInUse?: (context: Values) => boolean): void {
+    for (const result of Object.freeze(this.results)) {
+      Object.freeze(result);
+      if (!isInUse?.(result.context)) Object.freeze(result.context);
+    }
     Object.freeze(this);
   }
 

@@ -39,11 +39,15 @@ interface Lineage {
   passedOn: boolean;
   /** Its place among the chain's rollbacks, in the order that they ended. Zero if it had none. */
   undoRank: number;
+  /** The run itself, kept only if it has had something outstanding. */
+  owner?: object;
 }
+
+const NONE = Object.freeze([]);
 
 const MOMENTS = ['success', 'skipped', 'failed', 'complete', 'interrupted', 'good', 'bad'];
 
-/** The one class behind the `Result` union. It holds no reference to the actor or to the run's working state. */
+/** The one class behind the `Result` union. */
 export class RunResult {
   readonly status: Status;
   readonly reason: string | undefined;
@@ -51,7 +55,7 @@ export class RunResult {
   readonly metadata: Metadata;
   readonly cause: unknown;
   readonly context: Values;
-  readonly output: Values;
+  output: Values;
   readonly task: AnyTask;
   readonly id: string;
   readonly index: number;
@@ -61,6 +65,7 @@ export class RunResult {
   readonly hookErrors: HookError[];
   duration = 0;
   rolledBack = false;
+  outstanding: readonly Result[] = NONE;
   readonly #lineage: Lineage;
 
   constructor(facts: ResultFacts, verdict: Verdict, parentIndex: number | undefined) {
@@ -141,6 +146,7 @@ export class RunResult {
       ...{ id, index, chainId: chain.id, correlationId: chain.correlationId, state, status, reason, source },
       ...Object.fromEntries(Object.entries(data).map(([key, value]) => [key, sanitize(value, chain.isSecret)])),
       ...{ retries, duration, rolledBack, abandoned, failureRole },
+      outstanding: this.outstanding.map(referenceTo),
       hookErrors: hookErrors.map(({ hook, error }) => ({ hook, error: sanitize(error, chain.isSecret) })),
       causedFailure: referenceTo(this.causedFailure),
       threwFailure: referenceTo(this.threwFailure),

@@ -3,7 +3,7 @@ import { Frame } from './frame.js';
 import type { Call } from './invoke.js';
 
 /** The layers that a chart enters and leaves by itself, innermost first. */
-const AROUND = ['aroundRollback', 'aroundExecution', 'middleware'] as const;
+const AROUND = ['aroundRollback', 'aroundAttempt', 'aroundExecution', 'middleware'] as const;
 
 export type Around = (typeof AROUND)[number];
 
@@ -35,7 +35,7 @@ export class Calls {
 
   /** Code that is still running keeps the old frame, with the signal that aborted. */
   replaceFrame(): void {
-    this.#frame.retired = true;
+    for (const frame of this.frames) frame.retired ||= frame === this.#frame || frame.cancellation !== undefined;
     this.#frame = new Frame(this.#frame.execution);
   }
 

@@ -1,4 +1,5 @@
 import { createAmbient } from '#platform';
+import type { Values } from '../../support/objects.js';
 import { FRAME, shared } from '../../support/shared.js';
 import type { Run } from '../../types/run.js';
 import type { Execution } from '../run/execution.js';
@@ -21,6 +22,8 @@ export class Frame {
   nested: Set<Execution> | undefined;
   /** Set once nothing that the frame's code does can change the outcome. */
   retired = false;
+  /** Set if work was abandoned in this frame. It gives the context that such work has to itself. */
+  strayContext: (() => Values) | undefined;
   #controller: AbortController | undefined;
 
   constructor(readonly execution: Execution) {}
@@ -29,6 +32,15 @@ export class Frame {
     this.#controller ??= new AbortController();
     if (this.cancellation) this.#controller.abort(this.cancellation.cause);
     return this.#controller.signal;
+  }
+
+  get hasStrayWork(): boolean {
+    return this.strayContext !== undefined;
+  }
+
+  /** Whether its code has the signal, or has started runs that are cancelled with it. */
+  get canTellOfAbort(): boolean {
+    return this.#controller !== undefined || this.nested !== undefined;
   }
 
   abort(cancellation: Cancellation): void {

@@ -34,7 +34,8 @@ export class RunHandle implements Run {
   }
 
   get context(): Values {
-    return this.#frame.execution.data.context;
+    const { retired, strayContext, execution } = this.#frame;
+    return retired && strayContext ? strayContext() : execution.data.expose(!execution.outcome.result);
   }
 
   get locals(): Values {
@@ -87,8 +88,12 @@ export class RunHandle implements Run {
 
   /** What an inspector shows of a machine's context. */
   toJSON(): unknown {
-    const { id, name, attempt, input, context } = this;
-    const { chain, outcome } = this.#frame.execution;
+    const { id, name, attempt, input } = this;
+    const {
+      chain,
+      outcome,
+      data: { context },
+    } = this.#frame.execution;
     const data = sanitize({ input, context }, chain.isSecret) as Values;
     return { id, name, attempt, status: outcome.status, reason: outcome.verdict.reason, ...data };
   }

@@ -21,6 +21,10 @@ export interface Call {
   readonly next?: Next;
   /** Set where no user code runs, so that there is nothing for a driver to record. */
   readonly isPure?: boolean;
+  /** Set where the value is a piece of plain data that the chart decides by, which a driver must then record. */
+  readonly isDecision?: boolean;
+  /** Called if the function ends after the run has stopped waiting for it. */
+  late?: (threw: boolean, value: unknown) => void;
   /** Called once, and at once if the function is synchronous. */
   readonly done: (ending: Ending, value: unknown) => void;
   /** The async context to call it in, if not the run's present one. */
@@ -56,6 +60,7 @@ function end(execution: Execution, call: Call, threw: boolean, value: unknown): 
 
 function endLater(execution: Execution, call: Call, threw: boolean, value: unknown): void {
   if (execution.calls.remove(call)) end(execution, call, threw, value);
+  else if (call.late) call.late(threw, value);
   else report.abandonedEnded(execution, call.hook, threw && !isHaltOf(execution, value), value);
 }
 

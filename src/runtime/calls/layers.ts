@@ -1,5 +1,6 @@
 /** Middleware and around callbacks: functions that wrap part of a run, and let it go on by calling `next`. */
 import { captureScope } from '#platform';
+import type { Hook } from '../../model/config/callable.js';
 import type { AsyncScope } from '../../support/platform/types.js';
 import type { Outcome } from '../../types/result.js';
 import { outcomeOf } from '../outcome/outcome.js';
@@ -10,6 +11,12 @@ import { invoke } from './invoke.js';
 
 interface Layers {
   readonly hook: Around | 'aroundEach';
+  /** By default, the hooks of that name. */
+  readonly list?: readonly Hook[];
+  /** Whether to pass over the layers that have not been entered, though the run goes on. */
+  isOver?(): boolean;
+  /** Takes over what a layer throws. */
+  threw?(error: unknown): void;
   /** A further argument for each layer. */
   readonly subject?: unknown;
   /** Called exactly once, even if a layer never calls `next`. It calls `leave` to let the layers unwind. */
@@ -31,12 +38,12 @@ function misuse(execution: Execution, hook: string, reason: string): void {
 export function runLayers(execution: Execution, layers: Layers): void {
   const { hook, subject } = layers;
   const { outcome, calls } = execution;
-  const list = execution.plan.hooks[hook];
+  const list = layers.list ?? execution.plan.hooks[hook];
 
   function enter(position: number, scope: AsyncScope, exit: () => void): void {
     const layer = list[position];
     // A run that has ended goes straight to the inside, where guards pass over the work. A rollback never does.
-    if (!layer || !(outcome.isUnderway || outcome.result)) {
+    if (!layer || layers.isOver?.() || !(outcome.isUnderway || outcome.result)) {
       if (hook === 'middleware') calls.isBypassed = !outcome.isUnderway;
       return layers.inside(scope, exit);
     }
@@ -67,13 +74,15 @@ export function runLayers(execution: Execution, layers: Layers): void {
       next,
       fn: (run, onward = next) => (subject === undefined ? layer.call(run, onward) : layer.call(run, onward, subject)),
       isWaiting: () => waiting,
-      done(ending) {
+      handlesErrors: layers.threw !== undefined,
+      done(ending, error) {
         returned = true;
+        if (ending === 'threw') layers.threw?.(error);
         if (!inner) {
           const forgot = ending === 'returned' && (outcome.isUnderway || outcome.result);
           if (forgot) misuse(execution, hook, `${layer.name} never called next()`);
           void descend(scope);
-        } else if (!waiting && hook !== 'aroundEach') failOnErrors(execution, 'fail');
+        } else if (!waiting && hook !== 'aroundEach' && !layers.isOver?.()) failOnErrors(execution, 'fail');
         arrive();
       },
     });
@@ -83,10 +92,11 @@ export function runLayers(execution: Execution, layers: Layers): void {
 }
 
 /** Runs layers up to their `next()`, and hands over to the chart, which goes on in the async context of that call. */
-export function enterLayers(execution: Execution, hook: Around): void {
+export function enterLayers(execution: Execution, hook: Around, own?: Partial<Layers>): void {
   const { calls, link } = execution;
   const outside = calls.scope;
   runLayers(execution, {
+    ...own,
     hook,
     inside(scope, leave) {
       if (link.isStopped) return leave();
@@ -94,10 +104,11 @@ export function enterLayers(execution: Execution, hook: Around): void {
       calls.enterLayers(hook, leave);
       link.send('next.called');
     },
-    outcome: () => outcomeOf(execution.outcome.verdict),
+    outcome: own?.outcome ?? (() => outcomeOf(execution.outcome.verdict)),
     done() {
       if (calls.scope) calls.scope = outside;
-      link.send('layers.done');
+      if (own?.done) own.done();
+      else link.send('layers.done');
     },
   });
 }

@@ -4,6 +4,7 @@ import type { Cancellation, Frame } from '../calls/frame.js';
 import { report } from '../logging/report.js';
 import type { Execution } from '../run/execution.js';
 import { startTimer } from '../run/timers.js';
+import { watchStray } from '../undo/strays.js';
 
 export const cancellationOf = ({ language }: Execution, cause?: unknown): Cancellation => ({
   source: 'cancelled',
@@ -71,10 +72,14 @@ export function markAbandoned(execution: Execution, hook: string): void {
  */
 export function abandonWorkInFlight(execution: Execution): void {
   if (execution.outcome.result || execution.steps?.isRunningStep) return;
-  const overdue = execution.calls.takeBusy();
+  const { calls, attempts, plan } = execution;
+  const overdue = calls.takeBusy();
   restartGrace(execution);
   for (const call of overdue) {
     markAbandoned(execution, call.hook);
+    // A layer that is left running may be in the middle of a commit, which is as good as work.
+    const mayHaveEffect = plan.blueprint.kind === 'task' && attempts.haveBegun;
+    if (mayHaveEffect) call.late = watchStray((call.hook === 'work' && calls.attemptFrame) || calls.frame, call.hook);
     call.done('halted', undefined);
   }
 }

@@ -2,46 +2,46 @@
 import type { Clause } from '../../model/schema/contract.js';
 import { pathOf, validate } from '../../model/schema/validate.js';
 import { andThen, type Awaitable } from '../../support/async.js';
-import { isRecord, own, pick, put, type Values } from '../../support/objects.js';
+import { isRecord, own, pick } from '../../support/objects.js';
 import { invoke } from '../calls/invoke.js';
 import { failOnErrors } from '../outcome/thrown.js';
 import type { Execution } from '../run/execution.js';
 import { inTurn, ownValues } from './clauses.js';
 
-/** Notes the declared returns as they stand, before a later step can write over them. */
-export function captureOutput({ plan, data }: Execution, returned?: Values): void {
-  const tellsKeys = plan.blueprint.returns.every((clause) => clause.keys);
-  data.output = pick(data.context, tellsKeys ? plan.returnKeys : [...plan.returnKeys, ...Object.keys(returned ?? {})]);
-}
-
 /** Keys without a schema, all of which the work has set, leave nothing to check. */
-export const hasReturnsToCheck = ({ plan, data: { context, output, hasErrors } }: Execution): boolean =>
+export const hasReturnsToCheck = ({ plan, data, output, settings }: Execution): boolean =>
   plan.blueprint.returns.some(
     ({ schema, required }) =>
-      schema || hasErrors || required.some((key) => own(output, key) === undefined || own(context, key) === undefined),
+      schema ||
+      data.hasErrors ||
+      required.some(
+        (key) =>
+          own(output.values, key) === undefined ||
+          own(data.context, key) === undefined ||
+          (settings.strictReturns && !output.wrote(key)),
+      ),
   );
 
 export function checkReturns(execution: Execution): void {
-  const { data, language, plan } = execution;
-  const { context, output } = data;
-  const { missingReturn } = language;
-  // A return that a callback has set since the work ended belongs to the output too.
-  const complete = (keys: readonly string[]): void => {
-    for (const [key, value] of Object.entries(pick(context, keys)))
-      if (!Object.hasOwn(output, key)) put(output, key, value);
-  };
+  const { data, language, plan, output, settings } = execution;
+  const { context } = data;
+  const { missingReturn, unwrittenReturn } = language;
+  const counts = (key: string): boolean => !settings.strictReturns || output.wrote(key);
   const check = (clause: Clause): Awaitable<void> => {
     const { schema, keys } = clause;
-    const missing = clause.required.filter((key) => own(context, key) === undefined);
-    for (const key of missing) data.errors.add(key, missingReturn);
-    if (keys) complete(keys);
+    const missing = clause.required.filter((key) => own(context, key) === undefined || !counts(key));
+    for (const key of missing) data.errors.add(key, own(context, key) === undefined ? missingReturn : unwrittenReturn);
+    // A return that a callback has set since the work ended belongs to the output too.
+    if (keys) output.complete(keys);
     if (!schema) return;
-    const values = ownValues(keys ? pick(context, keys) : context, clause);
+    const isWhole = !keys && !settings.strictReturns;
+    const values = ownValues(isWhole ? context : pick(context, (keys ?? Object.keys(context)).filter(counts)), clause);
     return andThen(validate(schema, values, language, missingReturn), ({ value, issues = [] }) => {
-      if (!keys && isRecord(value)) complete(Object.keys(value));
+      if (!keys && isRecord(value)) output.complete(Object.keys(value));
       for (const issue of issues) {
         const key = pathOf(issue).join('.') || 'returns';
-        if (!missing.includes(key)) data.errors.add(key, issue.message);
+        const isUnwritten = own(context, key) !== undefined && !counts(key);
+        if (!missing.includes(key)) data.errors.add(key, isUnwritten ? unwrittenReturn : issue.message);
       }
     });
   };

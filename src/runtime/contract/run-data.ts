@@ -1,6 +1,7 @@
 import { putAll, type Values } from '../../support/objects.js';
 import { ErrorList } from './error-list.js';
 import { Overlay } from './overlay.js';
+import type { Writes } from './writes.js';
 
 /** Users' values in one run. */
 export class RunData {
@@ -10,12 +11,22 @@ export class RunData {
   input: Values = {};
   /** Why the caller's input could not become a context. */
   inputProblem: string | undefined;
-  output: Values = {};
+  /** Whether user code has asked for the context. */
+  isExposed = false;
+  /** Absent if the run has no key to look out for. */
+  writes: Writes | undefined;
   #locals: Values | undefined;
   #errors: ErrorList | undefined;
 
   constructor(context: Values) {
     this.context = context;
+  }
+
+  /** The context, for user code. From here on an assignment to it must be seen even if it changes nothing. */
+  expose(isOutcomeOpen: boolean): Values {
+    if (!this.isExposed && isOutcomeOpen) this.writes?.watch();
+    this.isExposed = true;
+    return this.context;
   }
 
   get locals(): Values {
@@ -42,9 +53,16 @@ export class RunData {
     return overlay;
   }
 
+  /** Goes on with a context of its own, once the one that it had has been handed out with the results. */
+  detach(): void {
+    this.context = { ...this.context };
+    this.overlay = undefined;
+  }
+
   /** A workflow's steps see its parsed input. Its parent, if it has an overlay, does not. */
   layInput(): void {
-    if (this.overlay) this.overlay.lay(this.input);
-    else putAll(this.context, this.input);
+    const lay = (): void => (this.overlay ? this.overlay.lay(this.input) : putAll(this.context, this.input));
+    if (this.writes) this.writes.overlook(lay);
+    else lay();
   }
 }

@@ -2,15 +2,20 @@
 import { referenceTo } from '../../model/result/result.js';
 import { oneLine } from '../../support/report/escape.js';
 import { reasonFor } from '../../support/report/reason.js';
+import type { Result } from '../../types/result.js';
 import type { Execution } from '../run/execution.js';
+import type { Retry } from '../run/instruments.js';
 import { alert, backtraceOf, isLogged, log } from './log.js';
 
 const warned = new WeakSet<object>();
 
+const referencesTo = (results: readonly Result[]): unknown =>
+  results.length > 0 ? results.map(referenceTo) : undefined;
+
 export const report = {
   finished(execution: Execution): void {
     const result = execution.outcome.result!;
-    const level = result.failed ? 'error' : 'info';
+    const level = result.failed || result.outstanding.length > 0 ? 'error' : 'info';
     if (!isLogged(execution, level)) return;
     const { status, reason, source, metadata, duration, retries, rolledBack, abandoned, causedFailure } = result;
     log(execution, level, `${result.task.name} ${status}${reason === undefined ? '' : `: ${reason}`}`, {
@@ -19,31 +24,33 @@ export const report = {
       metadata: Object.keys(metadata).length > 0 ? metadata : undefined,
       retries: retries || undefined,
       rolledBack: rolledBack || undefined,
+      outstanding: referencesTo(result.outstanding),
       abandoned: abandoned || undefined,
       // The stack is logged once, where the failure began.
       backtrace: result.failureRole === 'caused' ? backtraceOf(execution, result.cause) : undefined,
       context: execution.settings.logContext ? result.context : undefined,
     });
   },
-  retry(execution: Execution, error: unknown, delay: number): void {
+  retry(execution: Execution, part: 'run' | 'rollback', { attempt, error, delay }: Retry): void {
     if (!isLogged(execution, 'warn')) return;
-    const { task, attempts, placement, chain, driver } = execution;
+    const { task, placement, chain, driver } = execution;
     const reason = reasonFor(error, chain.isSecret);
-    log(execution, 'warn', `${task.name} will retry: ${reason}`, {
-      ...{ event: 'retry', attempt: attempts.current, delay, reason },
+    log(execution, 'warn', `${task.name} will retry${part === 'run' ? '' : ' its rollback'}: ${reason}`, {
+      ...{ event: part === 'run' ? 'retry' : 'rollbackRetry', attempt, delay, reason },
       duration: driver.now() - placement.startedAt,
       backtrace: backtraceOf(execution, error),
     });
   },
-  rollback(execution: Execution): void {
-    const level = execution.undo.hasFailed ? 'error' : 'warn';
+  rollback(execution: Execution, duration: number): void {
+    const result = execution.outcome.result!;
+    const { rolledBack } = result;
+    const level = rolledBack ? 'warn' : 'error';
     if (!isLogged(execution, level)) return;
     let failed: Execution | undefined = execution;
     while (failed && !failed.outcome.result?.failed) failed = failed.workflow;
-    log(execution, level, `${execution.task.name} ${execution.undo.hasFailed ? 'could not be' : 'was'} rolled back`, {
-      event: 'rollback',
-      rolledBack: !execution.undo.hasFailed,
-      duration: execution.undo.duration,
+    log(execution, level, `${execution.task.name} ${rolledBack ? 'was' : 'could not be'} rolled back`, {
+      ...{ event: 'rollback', rolledBack, duration },
+      outstanding: referencesTo(result.outstanding),
       origin: referenceTo(failed?.outcome.result!.causedFailure),
     });
   },
@@ -62,9 +69,12 @@ export const report = {
     const message = `${hook} of ${execution.task.name} was abandoned ${execution.placement.abortGrace} ms after its signal aborted`;
     alert(execution, 'abandoned', message, hook);
   },
-  /** Abandoned code has come to its end after all. If it succeeded, its effects were never undone. */
+  /** Abandoned code has come to its end after all. */
   abandonedEnded(execution: Execution, hook: string, threw: boolean, value: unknown): void {
-    const message = `abandoned ${hook} of ${execution.task.name} ${threw ? 'threw' : 'has finished, and was not undone'}`;
+    const { task, settings, undo, plan } = execution;
+    const willBeUndone = undo.extent === 'wholly' && settings.rollbackRetries > 0 && plan.blueprint.rollback;
+    const fate = willBeUndone ? 'is being undone' : 'was not undone';
+    const message = `abandoned ${hook} of ${task.name} ${threw ? 'threw' : `has finished, and ${fate}`}`;
     alert(execution, 'abandoned', message, hook, threw ? value : undefined);
   },
   stopped(execution: Execution): void {

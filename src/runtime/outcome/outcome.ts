@@ -67,6 +67,7 @@ export class RunOutcome {
 
   finalize(result: RunResult): void {
     this.#stage = { final: result };
+    this.hookErrors = result.hookErrors;
     this.#isUnwinding = false;
   }
 }

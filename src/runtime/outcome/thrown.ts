@@ -6,6 +6,7 @@ import { reasonFor } from '../../support/report/reason.js';
 import type { FailureSource } from '../../types/result.js';
 import { report } from '../logging/report.js';
 import type { Execution } from '../run/execution.js';
+import { markOutstanding } from '../undo/outstanding.js';
 
 function tellHandler(execution: Execution, error: unknown): void {
   const { exceptionHandler } = execution.settings;
@@ -27,9 +28,11 @@ export function keepHookError(execution: Execution, hook: string, error: unknown
   const isUndo = isUndoHook(hook);
   for (let run: Execution | undefined = execution; run; run = isUndo ? run.workflow : undefined) {
     run.outcome.hookErrors.push(entry);
-    // Rollback's around callbacks hold its transaction, so their errors put the undo in doubt too.
-    if (hook === 'rollback' || hook === 'aroundRollback') run.undo.hasFailed = true;
   }
+  const { rollback } = execution.undo;
+  // Rollback's around callbacks hold its transaction, so their errors put what it has done in doubt.
+  if (hook === 'aroundRollback') for (const debt of rollback?.settled ?? []) debt.state = 'left';
+  if (hook === 'rollback' && !rollback) markOutstanding(execution);
   report.hookError(execution, hook, error);
   tellHandler(execution, error);
 }

@@ -1,5 +1,6 @@
 import type { Call } from '../calls/invoke.js';
 import { cancel } from '../cancel/cancel.js';
+import { landLateWork } from '../undo/strays.js';
 import type { Driver, Interruption } from './driver.js';
 import type { Execution } from './execution.js';
 import { setClockTimer, type TimerPurpose } from './timers.js';
@@ -7,6 +8,7 @@ import { setClockTimer, type TimerPurpose } from './timers.js';
 export function applyInterruption(execution: Execution, interruption: Interruption): void {
   if ('halt' in interruption) execution.outcome.halt(interruption.halt);
   else if ('cancel' in interruption) cancel(execution, interruption.cancel);
+  else if ('landed' in interruption) landLateWork(execution, interruption.landed.number, interruption.landed.output);
   else execution.link.send(interruption.event);
 }
 
@@ -22,6 +24,10 @@ export class DirectDriver implements Driver {
   admit(): void {}
 
   start(execution: Execution): void {
+    execution.link.send('start');
+  }
+
+  startUndo(execution: Execution): void {
     execution.link.send('start');
   }
 

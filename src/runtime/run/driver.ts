@@ -1,12 +1,18 @@
 /** The one seam beneath the charts. `DirectDriver` does everything at once, and a durable run's journal stores it first. */
 import type { Verdict } from '../../model/result/result.js';
+import type { Values } from '../../support/objects.js';
 import type { Cancellation } from '../calls/frame.js';
 import type { Call } from '../calls/invoke.js';
 import type { Execution } from './execution.js';
 import type { TimerPurpose } from './timers.js';
 
 /** Something that can reach a run at any moment, and so needs a fixed place in the order of events. */
-export type Interruption = { halt: Verdict } | { cancel: Cancellation } | { event: 'grace.expired' | 'delay.ended' };
+export type Interruption =
+  | { halt: Verdict }
+  | { cancel: Cancellation }
+  | { event: 'grace.expired' | 'delay.ended' | 'rollback.timedOut' }
+  /** Abandoned work has ended. */
+  | { landed: { number: number; output: Values } };
 
 export interface Driver {
   /** Whether nothing is to be reported just now, as when recorded events are played back. */
@@ -19,6 +25,8 @@ export interface Driver {
   admit(execution: Execution): void;
   /** Sends `start`, now or later. For a task whose outcome is stored, it restores that and sends `outcome.recorded`. */
   start(execution: Execution): void;
+  /** Sends `start` to a rollback that is an actor of its own, now or later. */
+  startUndo(execution: Execution): void;
   /** What to call in place of a user's function. */
   wrap(execution: Execution, call: Call): Call['fn'];
   /** Calls `fire` after `ms`, unless the function that it returns is called first. */

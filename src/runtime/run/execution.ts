@@ -10,6 +10,7 @@ import type { AnyTask } from '../../types/task.js';
 import { Calls } from '../calls/calls.js';
 import { Frame } from '../calls/frame.js';
 import { Cancelling } from '../cancel/cancelling.js';
+import { Output } from '../contract/output.js';
 import { RunData } from '../contract/run-data.js';
 import { RunOutcome } from '../outcome/outcome.js';
 import { Undo } from '../undo/undo.js';
@@ -29,6 +30,12 @@ export interface Beginning extends Surroundings {
   readonly overrides: Settings | undefined;
 }
 
+/** A stand-in that undoes a run once more. It has an actor and calls of its own, and shares the rest. */
+interface Again {
+  readonly original: Execution;
+  readonly scope: AsyncScope;
+}
+
 /** The parts of one run. It decides nothing: the charts read it through guards and change it through actions. */
 export class Execution {
   readonly task: AnyTask;
@@ -38,26 +45,37 @@ export class Execution {
   readonly link: Link;
   readonly calls: Calls;
   readonly data: RunData;
-  readonly outcome = new RunOutcome();
-  readonly attempts = new Attempts();
+  readonly output: Output;
+  readonly outcome: RunOutcome;
+  readonly attempts: Attempts;
   readonly cancelling = new Cancelling();
-  readonly undo = new Undo();
+  readonly undo: Undo;
   /** Set once a workflow's steps have begun. */
   steps: Steps | undefined;
-  id: string = nanoid();
+  id: string;
 
-  constructor(task: AnyTask, beginning: Beginning) {
-    const plan = planOf(task);
-    const settings = beginning.overrides ? layOver(plan.settings, beginning.overrides) : plan.settings;
+  constructor(task: AnyTask, from: Beginning | Again) {
     this.task = task;
-    this.plan = plan;
-    this.settings = settings;
-    this.placement = new Placement(beginning, settings);
-    this.link = new Link(beginning.scope, this.placement.depth);
-    this.calls = new Calls(new Frame(this), beginning.scope);
-    this.data = new RunData(beginning.context);
-    const isPlanned = settings.filter === plan.settings.filter;
-    this.chain.addFilters(isPlanned ? plan.filters : [settings.filter, ...plan.blueprint.stepFilters]);
+    if ('original' in from) {
+      const { original } = from;
+      ({ id: this.id, plan: this.plan, settings: this.settings, placement: this.placement } = original);
+      ({ data: this.data, output: this.output, outcome: this.outcome, attempts: this.attempts } = original);
+      this.undo = new Undo(original);
+    } else {
+      const plan = (this.plan = planOf(task));
+      const settings = (this.settings = from.overrides ? layOver(plan.settings, from.overrides) : plan.settings);
+      this.id = nanoid();
+      this.placement = new Placement(from, settings);
+      this.data = new RunData(from.context);
+      this.output = new Output(this);
+      this.outcome = new RunOutcome();
+      this.attempts = new Attempts();
+      this.undo = new Undo(undefined);
+      const isPlanned = settings.filter === plan.settings.filter;
+      this.chain.addFilters(isPlanned ? plan.filters : [settings.filter, ...plan.blueprint.stepFilters]);
+    }
+    this.link = new Link(from.scope, this.placement.depth);
+    this.calls = new Calls(new Frame(this), from.scope);
   }
 
   get family(): Family {

@@ -5,13 +5,20 @@ import type { AnyTask } from '../../types/task.js';
 import type { Execution } from './execution.js';
 import type { StepPlace } from './placement.js';
 
+/** `attempt` is the one that threw, and `delay` the milliseconds until the next. */
+export interface Retry {
+  readonly attempt: number;
+  readonly error: unknown;
+  readonly delay: number;
+}
+
 /** An instrument must not throw. */
 export interface Instrument {
   /** Calls `proceed` once, at once, in the async context that the run or its rollback should have. */
   starting?(execution: Execution, part: 'run' | 'rollback', proceed: () => void): void;
   /** A run that was stopped outright has no `result`. */
   ended?(execution: Execution, part: 'run' | 'rollback'): void;
-  retrying?(execution: Execution, error: unknown, delay: number): void;
+  retrying?(execution: Execution, part: 'run' | 'rollback', retry: Retry): void;
   /** Another definition to run in place of a step or of a call. */
   replace?(task: AnyTask, parent: Execution | undefined, step?: StepPlace): AnyTask | undefined;
 }

@@ -4,6 +4,7 @@ import { abortFrame, cancel, cancellationOf } from '../cancel/cancel.js';
 import { listenForAbort } from '../cancel/signal.js';
 import { writeBack } from '../contract/write-back.js';
 import { report } from '../logging/report.js';
+import { tally } from '../undo/outstanding.js';
 import type { Execution } from './execution.js';
 import { announceEnd, announceStart } from './instruments.js';
 
@@ -13,6 +14,7 @@ export function begin(execution: Execution): void {
   family.join(execution);
   driver.admit(execution);
   if (parent) (parent.nested ??= new Set()).add(execution);
+  execution.output.begin();
   if (settings.deprecated) report.deprecated(execution);
   if (settings.deprecated === 'refuse') outcome.fail('fail', `${task.name} is deprecated and may not be run`);
   if (depth > maxDepth) outcome.fail('fail', `${task.name} is nested deeper than maxDepth (${maxDepth})`);
@@ -23,15 +25,17 @@ export function begin(execution: Execution): void {
 }
 
 export function finalizeOutcome(execution: Execution): void {
-  const { task, id, chain, placement, data, attempts, cancelling, outcome, calls } = execution;
+  const { task, id, chain, placement, data, output, attempts, cancelling, outcome, calls } = execution;
   cancelling.stopGrace();
+  output.settle();
+  output.close();
   const facts = {
     task,
     id,
     index: placement.index,
     chain,
     context: data.context,
-    output: data.output,
+    output: output.values,
     attempt: attempts.current,
     abandoned: cancelling.hasAbandoned,
     hookErrors: outcome.hookErrors,
@@ -39,6 +43,7 @@ export function finalizeOutcome(execution: Execution): void {
   const result = new RunResult(facts, outcome.verdict, execution.above?.placement.index);
   outcome.finalize(result);
   chain.fill(asResult(result));
+  if (execution.undo.outstanding) tally(execution);
   if (calls.frame.cancellation) calls.replaceFrame();
 }
 
@@ -58,6 +63,8 @@ function leave(execution: Execution): void {
 export function finish(execution: Execution): void {
   writeBack(execution);
   execution.outcome.result!.duration = execution.driver.now() - execution.placement.startedAt;
+  if (execution === execution.family.root) execution.family.tallyAll();
+  else if (execution.undo.outstanding) tally(execution);
   report.finished(execution);
   leave(execution);
 }
@@ -71,7 +78,11 @@ export function stop(execution: Execution): void {
   link.isStopped = true;
   execution.outcome.fail('cancelled', cancellation.reason, cancellation.cause);
   report.stopped(execution);
-  if (undo.isRunning) announceEnd(execution, 'rollback');
+  execution.output.writes?.release();
+  if (undo.isRunning) {
+    announceEnd(execution, 'rollback');
+    undo.debts.vacate();
+  }
   for (const frame of calls.frames) abortFrame(frame, cancellation);
   if (wasUndoneAsStep) release(execution);
   else leave(execution);

@@ -5,10 +5,10 @@ import type { Execution } from './execution.js';
 import type { Link } from './link.js';
 
 /** A state of a chart in which nothing happens until the time is up. */
-export type DelayPurpose = 'retry';
+export type DelayPurpose = 'retry' | 'rollbackRetry';
 
 /** The others limit something that is running. */
-export type TimerPurpose = DelayPurpose | 'grace' | 'timeout' | 'attemptTimeout';
+export type TimerPurpose = DelayPurpose | 'grace' | 'timeout' | 'attemptTimeout' | 'rollbackTimeout';
 
 export interface Delay {
   readonly purpose: DelayPurpose;

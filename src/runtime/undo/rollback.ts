@@ -1,20 +1,15 @@
-/** Undoing one run. `compensation.ts` undoes a workflow's steps. */
+/** The start and end of one run's rollback. `attempt.ts` calls its undo, and `compensation.ts` undoes its steps. */
 import { LINEAGE } from '../../support/shared.js';
-import { invoke } from '../calls/invoke.js';
 import { writeBack } from '../contract/write-back.js';
 import { report } from '../logging/report.js';
 import type { Execution } from '../run/execution.js';
 import { announceEnd, announceStart } from '../run/instruments.js';
-
-/** Whether there is work that a rollback would take back. */
-export const canUndo = ({ plan: { blueprint }, settings }: Execution): boolean =>
-  blueprint.rollback !== undefined || (blueprint.kind === 'workflow' && settings.compensate);
+import { undoLateWork } from './again.js';
+import { canUndo, review, tally } from './outstanding.js';
+import { Rollback } from './undo.js';
 
 /** Rollback callbacks run even for a task that has nothing else to undo. */
-export function hasRollback(execution: Execution): boolean {
-  const { beforeRollback, aroundRollback, afterRollback } = execution.plan.hooks;
-  return canUndo(execution) || beforeRollback.length + aroundRollback.length + afterRollback.length > 0;
-}
+export const hasRollback = (execution: Execution): boolean => execution.plan.readsOutputInUndo || canUndo(execution);
 
 export const mustRollBack = (execution: Execution): boolean =>
   execution.attempts.haveBegun &&
@@ -22,23 +17,38 @@ export const mustRollBack = (execution: Execution): boolean =>
   hasRollback(execution);
 
 export function beginRollback(execution: Execution): void {
-  execution.undo.begin(execution.calls.scope);
+  const { undo, output, calls, outcome } = execution;
+  undo.extent ??= 'wholly';
+  undo.stage = new Rollback(calls.scope);
+  if (undo.extent === 'wholly') {
+    undo.debts.occupy();
+    if (!undo.original) undo.debts.addOwn(() => output.asItStood());
+    // Its callbacks see the output as it stood too.
+    if (!undo.original && execution.plan.hooks.beforeRollback.length + execution.plan.hooks.aroundRollback.length > 0) {
+      outcome.result!.output = output.asItStood();
+    }
+  }
   announceStart(execution, 'rollback');
 }
 
-export function callRollback(execution: Execution): void {
-  const { rollback } = execution.plan.blueprint;
-  const done = (): void => execution.link.send('rollback.ended');
-  if (rollback && execution.undo.extent === 'wholly') invoke(execution, { hook: 'rollback', fn: rollback, done });
-  else done();
+export function tallyRollback(execution: Execution): void {
+  review(execution);
+  tally(execution);
 }
 
 export function endRollback(execution: Execution): void {
   const { undo, outcome, family, calls } = execution;
-  outcome.result!.rolledBack = canUndo(execution) && !undo.hasFailed;
+  const { scopeBefore, startedAt } = undo.rollback!;
+  const original = undo.original ?? execution;
+  undo.stage = original.undo.stage = 'ended';
+  tallyRollback(execution);
   outcome.result![LINEAGE].undoRank = ++family.undos;
   writeBack(execution);
-  if (canUndo(execution)) report.rollback(execution);
+  if (canUndo(execution)) report.rollback(execution, performance.now() - startedAt);
   announceEnd(execution, 'rollback');
-  calls.scope = undo.end();
+  calls.scope = scopeBefore;
+  if (undo.extent !== 'wholly') return;
+  if (!undo.debts.areSettled) original.undo.scopeForLateWork ??= scopeBefore;
+  undo.debts.vacate();
+  undoLateWork(original);
 }

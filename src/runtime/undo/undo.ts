@@ -1,35 +1,60 @@
 import type { AsyncScope } from '../../support/platform/types.js';
+import type { Execution } from '../run/execution.js';
+import type { Exception } from '../work/attempts.js';
+import { Debts, type Debt } from './debts.js';
 
 /** `'steps'` for a workflow that did not succeed itself, but whose steps a workflow above is undoing. */
 export type Extent = 'wholly' | 'steps';
 
-type Stage = 'standing' | 'ended' | { readonly startedAt: number; readonly scopeBefore: AsyncScope | undefined };
+/** The attempts at undoing one debt. */
+export interface Pass {
+  readonly debt: Debt;
+  /** From 1. */
+  attempt: number;
+  exception: Exception | undefined;
+}
+
+/** A rollback that is running. */
+export class Rollback {
+  readonly startedAt = performance.now();
+  pass: Pass | undefined;
+  /** The debts that it has settled. */
+  readonly settled: Debt[] = [];
+  clearTimer: (() => void) | undefined;
+
+  constructor(readonly scopeBefore: AsyncScope | undefined) {}
+}
 
 /** How far a run has been undone. */
 export class Undo {
   /** Set from the moment that it is due. */
   extent: Extent | undefined;
-  hasFailed = false;
-  #stage: Stage = 'standing';
+  stage: 'standing' | Rollback | 'ended' = 'standing';
+  /** The runs, of this one and its steps at any depth, whose effect is outstanding. */
+  outstanding: Set<Execution> | undefined;
+  /** The async context of its rollback, kept while abandoned work may still need another. */
+  scopeForLateWork: AsyncScope | undefined;
+  #debts: Debts | undefined;
+
+  /** `original` is set on the stand-in that undoes a run once more, and is that run. */
+  constructor(readonly original: Execution | undefined) {
+    if (original) [this.extent, this.#debts] = ['wholly', original.undo.debts];
+  }
+
+  get debts(): Debts {
+    return (this.#debts ??= new Debts());
+  }
+
+  get rollback(): Rollback | undefined {
+    return typeof this.stage === 'object' ? this.stage : undefined;
+  }
 
   get isRunning(): boolean {
-    return typeof this.#stage === 'object';
+    return typeof this.stage === 'object';
   }
 
-  /** Milliseconds since the rollback that is running began. */
-  get duration(): number {
-    return typeof this.#stage === 'object' ? performance.now() - this.#stage.startedAt : 0;
-  }
-
-  begin(scopeBefore: AsyncScope | undefined): void {
-    this.extent ??= 'wholly';
-    this.#stage = { startedAt: performance.now(), scopeBefore };
-  }
-
-  /** Gives back the async context that it began in. */
-  end(): AsyncScope | undefined {
-    const stage = this.#stage;
-    this.#stage = 'ended';
-    return typeof stage === 'object' ? stage.scopeBefore : undefined;
+  /** Whether the run's own effect may still stand, though it should have been undone. */
+  get isOutstanding(): boolean {
+    return this.extent === 'wholly' && this.#debts?.areSettled === false;
   }
 }

@@ -1,3 +1,4 @@
+import type { Hook } from '../../model/config/callable.js';
 import type { RunData } from '../contract/run-data.js';
 
 /** What an attempt threw, and how long to wait before the next. Without a `delay` it is not worth another. */
@@ -10,14 +11,21 @@ export interface Exception {
 export class Attempts {
   /** How many have begun. A workflow's steps count as one. */
   count = 0;
-  /** Of the last one that threw. */
+  /** What the present one has thrown, for the layers around it. */
+  thrown: { readonly error: unknown } | undefined;
+  /** Of the last one that threw, once it has been weighed. */
   exception: Exception | undefined;
   /** Milliseconds for each, from `timeout(ms, { per: 'attempt' })`. */
   limit: number | undefined;
+  /** What middleware has put around each, outside the `aroundAttempt` callbacks. */
+  layers: Hook[] | undefined;
+  /** How many have not come as far as the work. */
+  #idle = 0;
   #errorsBefore: Record<string, string[]> | undefined;
 
+  /** Whether the work itself has ever been started. */
   get haveBegun(): boolean {
-    return this.count > 0;
+    return this.count > this.#idle;
   }
 
   /** From 1, also before the first. */
@@ -27,7 +35,18 @@ export class Attempts {
 
   /** Each starts with the errors that the first one found. */
   begin(data: RunData): void {
+    this.thrown = undefined;
     if (this.count++ === 0) this.#errorsBefore = data.errorMessages;
     else if (data.errorMessages) data.errors.reset(this.#errorsBefore);
+  }
+
+  /** Begins one whose layers come before its work. */
+  announce(data: RunData): void {
+    this.begin(data);
+    this.#idle += 1;
+  }
+
+  reachWork(): void {
+    this.#idle -= 1;
   }
 }

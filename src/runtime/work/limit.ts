@@ -1,23 +1,26 @@
 import type { Run } from '../../types/run.js';
 import { Frame } from '../calls/frame.js';
-import { callIn } from '../calls/invoke.js';
+import { callIn, type Call } from '../calls/invoke.js';
 import { abortFrame, expiryOf, markAbandoned } from '../cancel/cancel.js';
-import { report } from '../logging/report.js';
 import { isHaltOf } from '../outcome/halts.js';
 import type { Execution } from '../run/execution.js';
 import { startTimer } from '../run/timers.js';
+import { watchStray } from '../undo/strays.js';
 
 /** Runs one attempt in a frame of its own, so that its signal can abort while the run goes on. */
 export function limitAttempt(execution: Execution, ms: number, work: (run: Run) => unknown): Promise<unknown> {
   const frame = (execution.calls.attemptFrame = new Frame(execution));
   return new Promise((resolve, reject) => {
+    let late: Call['late'];
     let clear = startTimer(execution, 'attemptTimeout', ms, () => {
       if (frame.cancellation) return;
       const cancellation = expiryOf(execution, ms);
       clear = startTimer(execution, 'attemptTimeout', execution.placement.abortGrace, () => {
-        if (execution.outcome.result) return;
+        // If the whole run has been cancelled meanwhile, its own grace decides.
+        if (execution.outcome.result || execution.calls.frame.cancellation) return;
         frame.retired = true;
         markAbandoned(execution, 'work');
+        late = watchStray(frame, 'work');
         reject(cancellation.cause);
       });
       abortFrame(frame, cancellation);
@@ -26,7 +29,7 @@ export function limitAttempt(execution: Execution, ms: number, work: (run: Run) 
       (threw: boolean) =>
       (value: unknown): void => {
         clear();
-        if (frame.retired) return report.abandonedEnded(execution, 'work', threw && !isHaltOf(execution, value), value);
+        if (late) return late(threw, value);
         // Work that finishes within the grace has done its job, and repeating it could charge a card twice.
         if (!threw) resolve(value);
         else reject(frame.cancellation && !isHaltOf(execution, value) ? frame.cancellation.cause : value);

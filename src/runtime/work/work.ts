@@ -2,11 +2,10 @@
 import { checker } from '../../model/definition/checker.js';
 import { isFault } from '../../model/faults/fault.js';
 import { TimeoutError } from '../../model/faults/timeout-error.js';
-import { isResult } from '../../model/result/result.js';
 import { andThen } from '../../support/async.js';
-import { isRecord, putAll, type Values } from '../../support/objects.js';
+import type { Values } from '../../support/objects.js';
 import { invoke } from '../calls/invoke.js';
-import { captureOutput } from '../contract/returns.js';
+import { returnedBy } from '../contract/returned.js';
 import { report } from '../logging/report.js';
 import { failOnErrors, keepHookError, recordThrown } from '../outcome/thrown.js';
 import type { Execution } from '../run/execution.js';
@@ -14,13 +13,13 @@ import { instruments } from '../run/instruments.js';
 import { limitAttempt } from './limit.js';
 
 export function endWork(execution: Execution, returned?: Values): void {
-  captureOutput(execution, returned);
+  execution.output.capture(returned);
   failOnErrors(execution, 'fail');
   execution.link.send('work.ended');
 }
 
 /** Asks `retryOn` and `retryDelay` before the chart decides, since a guard cannot call code that may throw or wait. */
-function weighException(execution: Execution, error: unknown): void {
+export function weighException(execution: Execution, error: unknown): void {
   const { settings, attempts, link } = execution;
   const { retryOn, retryDelay = 0 } = settings;
   attempts.exception = { error, delay: undefined };
@@ -28,6 +27,7 @@ function weighException(execution: Execution, error: unknown): void {
   let hook = 'retryOn';
   invoke(execution, {
     hook,
+    isDecision: true,
     handlesErrors: true,
     fn(run) {
       const matches =
@@ -35,7 +35,7 @@ function weighException(execution: Execution, error: unknown): void {
       return andThen(matches, (retryable) => {
         if (!retryable) return undefined;
         hook = 'retryDelay';
-        const delay = typeof retryDelay === 'function' ? retryDelay(attempts.count, run) : retryDelay;
+        const delay = typeof retryDelay === 'function' ? retryDelay(attempts.count, run, error) : retryDelay;
         return checker(run.name).milliseconds('what retryDelay returns', delay);
       });
     },
@@ -48,20 +48,27 @@ function weighException(execution: Execution, error: unknown): void {
 }
 
 export function startWork(execution: Execution): void {
-  const { attempts, data } = execution;
+  const { attempts, data, calls, link } = execution;
   const { limit } = attempts;
   const work = execution.plan.blueprint.work!;
-  attempts.begin(data);
+  const hasLayers = calls.isInside('aroundAttempt');
+  if (hasLayers) attempts.reachWork();
+  else attempts.begin(data);
   invoke(execution, {
     hook: 'work',
     handlesErrors: true,
     fn: limit === undefined ? work : () => limitAttempt(execution, limit, work),
     done(ending, value) {
-      if (ending === 'threw') return weighException(execution, value);
+      if (ending === 'threw') {
+        attempts.thrown = { error: value };
+        // With layers, it is weighed once they have ended.
+        return hasLayers ? link.send('work.threw') : weighException(execution, value);
+      }
       let returned: Values | undefined;
       try {
         // Merged even after a cancel, so that the rollback knows what there is to undo.
-        if (isRecord(value) && !isResult(value)) putAll(data.context, (returned = value));
+        returned = returnedBy(execution, value);
+        if (returned) execution.output.merge(returned);
       } catch (error) {
         recordThrown(execution, 'work', error);
       }
@@ -71,19 +78,20 @@ export function startWork(execution: Execution): void {
 }
 
 export const mayRetry = ({ outcome, attempts, settings }: Execution): boolean =>
-  outcome.isUnderway && attempts.count <= settings.retries && attempts.exception!.delay !== undefined;
+  outcome.isUnderway && attempts.count <= settings.retries && attempts.exception?.delay !== undefined;
 
 export function noteRetry(execution: Execution): void {
   const { error, delay = 0 } = execution.attempts.exception!;
   // If the run is cancelled while it waits, its rollback needs what this attempt left behind.
-  captureOutput(execution);
-  report.retry(execution, error, delay);
-  for (const instrument of instruments.list) instrument.retrying?.(execution, error, delay);
+  execution.output.capture();
+  const retry = { attempt: execution.attempts.count, error, delay };
+  report.retry(execution, 'run', retry);
+  for (const instrument of instruments.list) instrument.retrying?.(execution, 'run', retry);
 }
 
 export function recordException(execution: Execution): void {
   const { error } = execution.attempts.exception!;
-  captureOutput(execution);
+  execution.output.capture();
   const timedOut = error instanceof TimeoutError && error === execution.calls.attemptFrame?.cancellation?.cause;
   if (timedOut) execution.outcome.fail('timeout', error.message, error);
   else recordThrown(execution, 'work', error);

@@ -42,6 +42,11 @@ export class OpenGroup<Kind extends Group = Group> {
     return true;
   }
 
+  /** Whether what its steps write ends up in the workflow's context. */
+  get handsWritesBack(): boolean {
+    return true;
+  }
+
   get hasResultsToGather(): boolean {
     return false;
   }

@@ -23,6 +23,10 @@ export class OpenEach extends OpenGroup<EachGroup> {
     return false;
   }
 
+  override get handsWritesBack(): boolean {
+    return false;
+  }
+
   override get hasResultsToGather(): boolean {
     return this.group.into !== undefined;
   }
@@ -43,10 +47,10 @@ export class OpenEach extends OpenGroup<EachGroup> {
   }
 
   override gather(done: () => void): void {
-    const outputs = this.steps.flatMap(({ execution }) => execution?.data.output ?? []);
+    const outputs = this.steps.flatMap(({ execution }) => execution?.output.values ?? []);
     invoke(this.workflow, {
       hook: 'merge',
-      fn: () => put(this.workflow.data.context, this.group.into!, outputs),
+      fn: (run) => put(run.context, this.group.into!, outputs),
       done,
     });
   }

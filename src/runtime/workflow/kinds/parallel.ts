@@ -41,7 +41,7 @@ export class OpenParallel extends OpenGroup<ParallelGroup> {
   }
 
   #merge(branch: Execution): Awaitable<void> {
-    const { context } = this.workflow.data;
+    const { context } = this.workflow.calls.frame.run;
     const { merge } = this.group;
     const overlay = branch.data.overlay!;
     const result = asResult(branch.outcome.result!);
@@ -51,7 +51,10 @@ export class OpenParallel extends OpenGroup<ParallelGroup> {
         put(changes, key, mergeDeep(own(context, key), own(overlay.base, key), value));
       }
     }
-    if (typeof merge !== 'function') return overlay.apply(context, changes);
+    if (typeof merge !== 'function') {
+      overlay.apply(context, changes);
+      return this.workflow.output.noteWrites(branch.output.writes?.written ?? []);
+    }
     return andThen(merge(context, changes, result), (merged) =>
       isRecord(merged) ? putAll(context, merged) : undefined,
     );

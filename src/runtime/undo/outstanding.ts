@@ -1,0 +1,58 @@
+/** Keeping `outstanding` and `rolledBack` true to what has happened. */
+import { asResult } from '../../model/result/result.js';
+import type { Values } from '../../support/objects.js';
+import { LINEAGE } from '../../support/shared.js';
+import type { Execution } from '../run/execution.js';
+
+/** Whether there is work that a rollback would take back. */
+export const canUndo = ({ plan: { blueprint }, settings }: Execution): boolean =>
+  blueprint.rollback !== undefined || (blueprint.kind === 'workflow' && settings.compensate);
+
+/** The runs, of this one and its steps at any depth, whose effect is outstanding: each before its steps, as declared. */
+export function outstandingIn(execution: Execution): Execution[] {
+  const runs = (execution.undo.original ?? execution).undo.outstanding ?? [];
+  const paths = Array.from(runs, (run) => {
+    const path: number[] = [];
+    for (let link = run; link.placement.step; link = link.above!) {
+      path.push(link.placement.step.position, link.placement.step.group);
+    }
+    return { run, path: path.reverse() };
+  });
+  paths.sort(({ path: one }, { path: other }) => {
+    const at = one.findIndex((number, place) => number !== other[place]);
+    return at < 0 || at >= other.length ? one.length - other.length : one[at]! - other[at]!;
+  });
+  return paths.map(({ run }) => run);
+}
+
+/** Tells the workflows above whether the run's own effect is outstanding. */
+export function review(execution: Execution): void {
+  const subject = execution.undo.original ?? execution;
+  const isOutstanding = subject.undo.isOutstanding && canUndo(subject);
+  if (isOutstanding === (subject.undo.outstanding?.has(subject) ?? false)) return;
+  for (let run: Execution | undefined = subject; run; run = run.workflow) {
+    (run.undo.outstanding ??= new Set())[isOutstanding ? 'add' : 'delete'](subject);
+    run.family.noteOwing(run);
+  }
+}
+
+/** Brings the run's result up to date. */
+export function tally(execution: Execution): void {
+  const run = execution.undo.original ?? execution;
+  const { undo, outcome } = run;
+  const { result } = outcome;
+  if (!result || run.family.isSealed) return;
+  result.rolledBack = undo.stage === 'ended' && canUndo(run) && !undo.outstanding?.size;
+  if (!undo.outstanding) return;
+  result.outstanding = Object.freeze(
+    outstandingIn(run).flatMap(({ outcome }) => (outcome.result ? asResult(outcome.result) : [])),
+  );
+  result[LINEAGE].owner = run;
+}
+
+/** Lists a run as outstanding for an effect that no rollback has been able to take up. */
+export function markOutstanding(execution: Execution, output = (): Values => execution.output.asItStood()): void {
+  execution.undo.extent = 'wholly';
+  execution.undo.debts.all.push({ state: 'left', output });
+  review(execution);
+}
