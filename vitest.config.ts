@@ -4,12 +4,18 @@ import { defineConfig, type TestProjectInlineConfiguration as Project } from 'vi
 import { slowTests } from './scripts/slow-tests.mjs';
 
 const source = (path: string): string => fileURLToPath(new URL(`./src/${path}`, import.meta.url));
+const installed = (path: string): string => fileURLToPath(new URL(`./node_modules/${path}`, import.meta.url));
 
 const slow = slowTests();
 
-/** The oldest XState and zod that we support. There, zod 4 is `zod/v4`, and `xstate/graph` is a package of its own. */
+/**
+ * The oldest XState and zod that we support. There, zod 4 is `zod/v4`, and `xstate/graph` is a package of its own.
+ * XState's companions are taken as ES modules, since no alias reaches a `require`.
+ */
 const lowest = [
   { find: /^xstate$/, replacement: 'xstate-lowest' },
+  { find: 'xstate/graph', replacement: installed('@xstate/graph/dist/xstate-graph.esm.js') },
+  { find: '@xstate/react', replacement: installed('@xstate/react/dist/xstate-react.development.esm.js') },
   { find: /^zod$/, replacement: 'zod-lowest/v4' },
   { find: /^zod\/(.+)$/, replacement: 'zod-lowest/$1' },
 ];
@@ -49,7 +55,7 @@ export default defineConfig({
         maxWorkers: '100%',
         setupFiles: process.env.INTERPRETER ? ['test/machines/interpreter.setup.ts'] : [],
         // Aliases reach only the packages that vitest itself loads, and that zod imports itself by name.
-        server: { deps: { inline: process.env.LOWEST ? ['zod-lowest', '@xstate/react', '@statelyai/inspect'] : [] } },
+        server: { deps: { inline: process.env.LOWEST ? ['zod-lowest', /@xstate/, '@statelyai/inspect'] : [] } },
       },
       {
         name: 'types',
