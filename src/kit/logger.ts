@@ -2,13 +2,13 @@
 import { LOG_LEVELS } from '../model/config/settings.js';
 import { checker } from '../model/definition/checker.js';
 import type { Values } from '../support/objects.js';
-import { oneLine } from '../support/report/escape.js';
+import { oneStyledLine, oneLine } from '../support/report/escape.js';
 import { sanitize } from '../support/report/sanitize.js';
-import type { Logger } from '../types/logger.js';
+import type { LogEntry, Logger } from '../types/logger.js';
 
 export interface LoggerOptions {
-  /** Default: `'line'`. */
-  format?: 'line' | 'json' | 'keyValue' | 'logstash' | undefined;
+  /** A name, or a function that gives the line for an entry. Default: `'line'`. */
+  format?: 'line' | 'json' | 'keyValue' | 'logstash' | ((entry: LogEntry) => string) | undefined;
   /** Takes each entry as one line, without a line break. Default: `console.log`. */
   write?: ((line: string) => unknown) | undefined;
 }
@@ -39,6 +39,17 @@ const FORMATS = {
     JSON.stringify(headed({ '@timestamp': time, '@version': '1', ...rest }, fields)),
 };
 
+const NAMES = /* @__PURE__ */ Object.keys(FORMATS) as (keyof typeof FORMATS)[];
+
+const formatWith =
+  (format: (entry: LogEntry) => string) =>
+  (head: Head, fields: Values): string => {
+    const line: unknown = format(headed(head, fields) as LogEntry);
+    if (typeof line !== 'string') return checker('createLogger').expected('what format returns', 'a string', line);
+    // Formatters for other loggers end their own lines.
+    return line.replace(/\r?\n$/, '');
+  };
+
 /**
  * A logger that writes one line for each entry.
  * @example configure({ settings: { logger: createLogger({ format: 'json' }) } });
@@ -47,11 +58,12 @@ export function createLogger(options: LoggerOptions = {}): Logger {
   const check = checker('createLogger');
   check.object('the options', options, 'option', ['format', 'write']);
   const { format = 'line', write = (line: string): void => console.log('%s', line) } = options;
-  check.oneOf('format', format, Object.keys(FORMATS));
+  const formatter = typeof format === 'function' ? formatWith(format) : FORMATS[check.oneOf('format', format, NAMES)];
   check.fn('write', write);
   const method = (level: string) => (fields: Values, message: string) => {
     const plain = sanitize(fields, () => false) as Values;
-    return write(oneLine(FORMATS[format]({ time: new Date().toISOString(), level, message }, plain)));
+    const line = formatter({ time: new Date().toISOString(), level, message }, plain);
+    return write(typeof format === 'function' ? oneStyledLine(line) : oneLine(line));
   };
   return Object.fromEntries(LOG_LEVELS.map((level) => [level, method(level)])) as Logger;
 }

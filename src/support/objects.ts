@@ -3,6 +3,9 @@ export type Values = Record<string, unknown>;
 export const isObject = (value: unknown): value is Record<PropertyKey, unknown> =>
   typeof value === 'object' && value !== null;
 
+/** `Map`, `Date`, `Error` and so on, whichever realm made the value. */
+export const tagOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
+
 /** An object whose data is in its keys: a literal or a class instance, but no array, Map, Date or promise. */
 export const isRecord = (value: unknown): value is Values =>
   isObject(value) && Object.prototype.toString.call(value) === '[object Object]';

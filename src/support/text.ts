@@ -1,4 +1,4 @@
-import { isObject } from './objects.js';
+import { isObject, tagOf } from './objects.js';
 
 /** A short description of any value, for an error message. */
 export function show(value: unknown): string {
@@ -6,7 +6,7 @@ export function show(value: unknown): string {
   if (typeof value === 'function') return value.name ? `the function ${value.name}` : 'a function';
   if (Array.isArray(value)) return 'an array';
   if (!isObject(value)) return String(value);
-  const kind = Object.prototype.toString.call(value).slice(8, -1);
+  const kind = tagOf(value);
   return kind === 'Object' ? 'an object' : `an instance of ${kind}`;
 }
 

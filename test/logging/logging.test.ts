@@ -1,5 +1,7 @@
+import { Writable } from 'node:stream';
 import pino from 'pino';
 import { describe, expect, test, vi } from 'vitest';
+import winston from 'winston';
 import { configure, createLogger } from 'taskchart';
 import { captureErrors, fails, memoryLogger, task, throws, tracker, workflow } from '../support/helpers.js';
 
@@ -86,6 +88,33 @@ test('pino and the console fit as they are', async () => {
   expect(info).toHaveBeenCalledWith(expect.objectContaining({ task: 'B' }), 'B success');
 });
 
+describe("an error in run.logger's fields", () => {
+  class GatewayDown extends Error {}
+  const err = Object.assign(new GatewayDown('503', { cause: new Error('refused') }), { token: 't' });
+  const Logs = task('Logs', (run) => run.logger.error({ err }, '100%s down'));
+
+  test('has its type, stack and cause with pino', async () => {
+    const lines = [];
+    const logger = pino({}, { write: (line) => lines.push(JSON.parse(line)) });
+    await Logs.execute({}, { settings: { logger } });
+    expect(lines[0].err).toMatchObject({ type: 'GatewayDown', message: '503: refused', token: '[FILTERED]' });
+    expect(lines[0].err.stack).toMatch(/^Error: 503\n +at .*logging\.test[^]*caused by: Error: refused/);
+  });
+
+  test('reads well with winston and its children, as every entry does', async () => {
+    const lines = [];
+    const stream = new Writable({ write: (line, _, done) => done(void lines.push(JSON.parse(line))) });
+    const format = winston.format.combine(winston.format.splat(), winston.format.json());
+    const logger = winston.createLogger({ format, transports: new winston.transports.Stream({ stream }) });
+    await Logs.execute({}, { settings: { logger: logger.child({ service: 'shop' }) } });
+    await vi.waitFor(() => expect(lines).toHaveLength(2));
+    expect(lines).toMatchObject([
+      { level: 'error', message: '100%s down', err: { stack: err.stack, cause: { message: 'refused' } } },
+      { level: 'info', message: 'Logs success', task: 'Logs', status: 'success', service: 'shop' },
+    ]);
+  });
+});
+
 describe('createLogger', () => {
   async function linesOf(format, work) {
     const lines = [];
@@ -105,6 +134,21 @@ describe('createLogger', () => {
     expect(line).not.toMatch(/[\p{Cc}\u2028]/u);
     const quoted = /reason"?[=:]("(?:[^"\\]|\\.)*")/.exec(line)[1];
     expect(JSON.parse(quoted)).toBe(reason);
+  });
+
+  test('takes a function, whose colours stay and whose line cannot be broken', async () => {
+    const format = ({ level, message, metadata }) => `\u001b[31m${level}\u001b[0m\t${message} ${metadata.token}\n`;
+    expect(await linesOf(format, (run) => run.fail('No', { token: 't' }))).toEqual([
+      '\u001b[31merror\u001b[0m\tA failed: No [FILTERED]',
+    ]);
+    const reason = (run) => run.fail('no\nforged');
+    expect(await linesOf((entry) => entry.reason, reason)).toEqual(['no\\nforged']);
+  });
+
+  test('reports a format function that gives no text', async () => {
+    const errors = captureErrors();
+    expect(await linesOf(() => undefined)).toEqual([]);
+    expect(errors()).toEqual([expect.stringContaining('what format returns must be a string, not undefined')]);
   });
 
   test('names an unknown format', () => {

@@ -1,15 +1,16 @@
 /** How an entry reaches the `logger` setting: with the run's ids, filtered, and never at the run's cost. */
 import { LOG_LEVELS } from '../../model/config/settings.js';
 import { shielded } from '../../support/async.js';
-import { isObject, type Values } from '../../support/objects.js';
+import { isObject, isRecord, type Values } from '../../support/objects.js';
 import { oneLine } from '../../support/report/escape.js';
-import { reasonFor } from '../../support/report/reason.js';
-import { sanitize } from '../../support/report/sanitize.js';
-import type { LogLevel, RunLogger } from '../../types/logger.js';
+import { isError } from '../../support/report/errors.js';
+import { fullReasonFor } from '../../support/report/reason.js';
+import { sanitize, sanitizeWithStacks } from '../../support/report/sanitize.js';
+import type { Logger, LogLevel, RunLogger } from '../../types/logger.js';
 import type { Execution } from '../run/execution.js';
 
 function printError(execution: Execution, message: string, error: unknown): void {
-  const detail = error === undefined ? '' : `: ${reasonFor(error, execution.chain.isSecret)}`;
+  const detail = error === undefined ? '' : `: ${fullReasonFor(error, execution.chain.isSecret)}`;
   console.error('%s', oneLine(`taskchart: ${message}${detail}`));
 }
 
@@ -19,7 +20,18 @@ export const isLogged = ({ settings: { logger, logLevel }, driver }: Execution, 
   logLevel !== 'silent' &&
   LOG_LEVELS.indexOf(level) >= LOG_LEVELS.indexOf(logLevel);
 
-export function log(execution: Execution, level: LogLevel, message: string, fields: object): void {
+interface Winston {
+  log(info: Values): unknown;
+}
+
+/** winston's methods take the message first, and read a `%` in it as a place for the fields. */
+function write(logger: Logger, level: LogLevel, fields: Values, message: string): unknown {
+  const isWinston = 'transports' in logger && 'log' in logger && 'exceptions' in logger;
+  if (!isWinston) return logger[level](fields, message);
+  return (logger as unknown as Winston).log({ ...fields, level, message: message || (fields.message ?? '') });
+}
+
+export function log(execution: Execution, level: LogLevel, message: string, fields: object, copy = sanitize): void {
   if (!isLogged(execution, level)) return;
   const { settings, task, id, chain } = execution;
   const { index, dryRun } = execution.placement;
@@ -27,10 +39,11 @@ export function log(execution: Execution, level: LogLevel, message: string, fiel
   const ids = { task: task.name, id, index, chainId: chain.id, correlationId, tags: settings.tags };
   shielded(
     () => {
+      const plain = copy(fields, chain.isSecret);
       // The ids come first, and no field can write over them.
-      const entry = { ...ids, ...(sanitize(fields, chain.isSecret) as Values), ...ids, dryRun: dryRun || undefined };
+      const entry = { ...ids, ...(isRecord(plain) ? plain : { value: plain }), ...ids, dryRun: dryRun || undefined };
       const given = Object.fromEntries(Object.entries(entry).filter(([, value]) => value !== undefined));
-      return settings.logger![level]({ ...given, tags: [...ids.tags] }, oneLine(message));
+      return write(settings.logger!, level, { ...given, tags: [...ids.tags] }, oneLine(message));
     },
     (error) => printError(execution, `the logger threw on "${message}"`, error),
   );
@@ -66,8 +79,8 @@ export function runLogger(execution: Execution): RunLogger {
     (level: LogLevel) =>
     (first: unknown, second?: unknown): void => {
       const [message, fields] = typeof first === 'string' ? [first, second] : [second, first];
-      const given = fields instanceof Error ? { error: fields } : isObject(fields) ? fields : { value: fields };
-      log(execution, level, String(message ?? ''), given);
+      const given = isError(fields) ? { error: fields } : isObject(fields) ? fields : { value: fields };
+      log(execution, level, String(message ?? (isError(fields) ? fields.message : '')), given, sanitizeWithStacks);
     };
   return { debug: method('debug'), info: method('info'), warn: method('warn'), error: method('error') };
 }

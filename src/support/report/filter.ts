@@ -4,6 +4,8 @@
  */
 export type Filter = readonly (string | RegExp)[] | ((key: string) => boolean);
 
+export type IsSecret = (key: string) => boolean;
+
 export const DEFAULT_FILTER: Filter = [
   /passw(or)?d|passphrase|secret|token|authorization|cookie|cv[cv]/i,
   ...['apiKey', 'privateKey', 'cardNumber', 'creditCard'],

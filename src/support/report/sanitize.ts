@@ -1,69 +1,79 @@
-import { isObject, put, type Values } from '../objects.js';
-import { BLUEPRINT, FRAME, LINEAGE } from '../shared.js';
+/** The one way in which a value gets into a log, `toJSON()`, a span, an inspector or a stored report. */
+import { isObject, type Values } from '../objects.js';
+import { filterEmbedded } from './embedded.js';
+import { innerErrorsOf, isError, kindOf } from './errors.js';
+import type { IsSecret } from './filter.js';
+import { copyGraph, type Branch, type Opened, type Style } from './graph.js';
+import { errorView, viewOf } from './views.js';
 
-const MAX_DEPTH = 64;
+/** What people wrote for people. */
+const PROSE: unknown[] = ['message', 'stack'];
+
+function messageOf(thrown: unknown): string {
+  try {
+    return isError(thrown) ? String(thrown.message) : isObject(thrown) ? 'an object' : String(thrown);
+  } catch {
+    return '[Unreadable]';
+  }
+}
+
+/** Plain data that JSON can hold, with no filtered value. */
+export class ReportStyle implements Style {
+  readonly #isSecret: IsSecret;
+  readonly #verdicts = new Map<string, boolean>();
+  readonly #texts = new Map<string, string>();
+  /** The errors whose messages have been given at the deepest level. */
+  readonly #listed = new Set<unknown>();
+
+  constructor(isSecret: IsSecret) {
+    this.#isSecret = isSecret;
+  }
+
+  hides(key: string, _isGuarded: boolean): boolean {
+    let isHidden = this.#verdicts.get(key);
+    if (isHidden === undefined) this.#verdicts.set(key, (isHidden = Boolean(this.#isSecret(key))));
+    return isHidden;
+  }
+
+  scalar(value: unknown, isGuarded: boolean, key: string | undefined): unknown {
+    if (typeof value === 'function') return `[Function ${value.name}]`;
+    if (typeof value === 'bigint' || typeof value === 'symbol') return String(value);
+    if (!isGuarded || typeof value !== 'string' || PROSE.includes(key)) return value;
+    if (!this.#texts.has(value)) this.#texts.set(value, filterEmbedded(value, this.#isSecret));
+    return this.#texts.get(value);
+  }
+
+  open(value: object, _isGuarded: boolean, mayStandIn: boolean): Opened {
+    if (!isError(value)) return viewOf(value, mayStandIn);
+    const remains = (): string =>
+      this.#listed.has(value)
+        ? '[Too deep]'
+        : `[Too deep: ${[value, ...innerErrorsOf(value, this.#listed)].map(messageOf).join('; ')}]`;
+    return { remains, ...this.openError(value) };
+  }
+
+  protected openError(error: Error & Values): Branch {
+    return { ...errorView(error, false), guards: true };
+  }
+}
+
+/** Errors as loggers expect them. pino takes an error's type from its constructor. */
+class LoggerStyle extends ReportStyle {
+  protected override openError(error: Error & Values): Branch {
+    const value = Object.defineProperty(() => undefined, 'name', { value: kindOf(error) });
+    const finish = (copy: object): object =>
+      Object.defineProperty(copy, 'constructor', { value, configurable: true, writable: true });
+    return { ...errorView(error, true), guards: true, finish };
+  }
+}
 
 /**
  * A copy of any value that is safe to stringify and holds no filtered value. It never throws: cycles, getters that
  * throw and what JSON cannot hold become short descriptions. Past `budget` values, the rest is cut off.
  */
-export function sanitize(root: unknown, isSecret: (key: string) => boolean, budget = Infinity): unknown {
-  const ancestors = new Set<object>();
+export const sanitize = (root: unknown, isSecret: IsSecret, budget?: number): unknown =>
+  copyGraph(root, new ReportStyle(isSecret), budget);
 
-  function entries(source: object, keys: string[]): Values {
-    const copy: Values = {};
-    for (const key of keys) {
-      if (budget <= 0) return { ...copy, '…': '[More]' };
-      put(copy, key, isSecret(key) ? '[FILTERED]' : read(() => (source as Values)[key]));
-    }
-    return copy;
-  }
-
-  function copyOf(value: Record<PropertyKey, unknown>): unknown {
-    if (Array.isArray(value) || value instanceof Set) {
-      const copy: unknown[] = [];
-      for (const item of value) {
-        if (budget <= 0) return [...copy, '[More]'];
-        copy.push(read(() => item));
-      }
-      return copy;
-    }
-    if (value instanceof Map) {
-      const values = Object.fromEntries(Array.from(value, ([key, item]) => [String(key), item as unknown]));
-      return entries(values, Object.keys(values));
-    }
-    if (ArrayBuffer.isView(value)) return `[${value.byteLength} bytes]`;
-    if (value instanceof Error) {
-      const extras = ['cause', 'errors'].filter((key) => Object.hasOwn(value, key));
-      return entries(value, ['name', 'message', ...Object.keys(value).filter((key) => key !== 'stack'), ...extras]);
-    }
-    // The library's own objects refer to each other and to the context, so only what identifies them is kept.
-    if (LINEAGE in value) return entries(value, ['task', 'id', 'index', 'status', 'reason', 'metadata']);
-    if (FRAME in value) return entries(value, ['name', 'id']);
-    if (BLUEPRINT in value) return value.name;
-    const json: unknown = typeof value.toJSON === 'function' ? value.toJSON() : value;
-    return json === value ? entries(value, Object.keys(value)) : read(() => json);
-  }
-
-  function read(get: () => unknown): unknown {
-    budget -= 1;
-    try {
-      const value = get();
-      if (typeof value === 'function') return `[Function ${value.name}]`;
-      if (typeof value === 'bigint' || typeof value === 'symbol' || value instanceof RegExp) return String(value);
-      if (!isObject(value)) return value;
-      if (ancestors.has(value)) return '[Circular]';
-      if (ancestors.size >= MAX_DEPTH) return '[Too deep]';
-      ancestors.add(value);
-      try {
-        return copyOf(value);
-      } finally {
-        ancestors.delete(value);
-      }
-    } catch {
-      return '[Unreadable]';
-    }
-  }
-
-  return read(() => root);
-}
+/** As `sanitize`, but errors keep their stacks and types. */
+export const sanitizeWithStacks = (root: unknown, isSecret: IsSecret): unknown =>
+  copyGraph(root, new LoggerStyle(isSecret));
