@@ -1,15 +1,24 @@
 /** Schemas for values that come from forms and query strings. */
-import * as z from 'zod';
+import type * as z3 from 'zod/v3';
+import * as z from 'zod/v4';
 import { checker } from '../../model/definition/checker.js';
+import { isZod3 } from '../../model/schema/vendors/zod3.js';
+import { readWhole } from '../../support/fields.js';
 import { isRecord, own } from '../../support/objects.js';
 import { readDate } from './dates.js';
 import { readBigint, readFloat, readInteger } from './numbers.js';
 import { Refusal, type Reader } from './refusal.js';
 import { checkInner, coerced, isBlank, isCoerced, wrappings } from './schema.js';
 import { readArray, readObject } from './structures.js';
+import { coerced3, typeBelow } from './zod3.js';
 
 /** Reads any value, then holds it to `inner`, which by default takes every value of the type. */
-type Coercion<Default extends z.ZodType> = <Inner extends z.ZodType = Default>(inner?: Inner) => z.ZodPreprocess<Inner>;
+interface Coercion<Default extends z.ZodType> {
+  /** With a zod 3 schema it gives one, for a zod 3 object. */
+  <Inner extends z3.ZodTypeAny>(inner: Inner): z3.ZodEffects<Inner, z3.output<Inner>, unknown>;
+  // The type of a preprocess has changed between versions of zod.
+  <Inner extends z.ZodType = Default>(inner?: Inner): ReturnType<typeof z.preprocess<unknown, Inner, unknown>>;
+}
 
 interface Coercions {
   /** `' 42 '`, `'4.0'`. Refuses fractions, separators and numbers too large to be exact. */
@@ -45,27 +54,35 @@ function readString(value: unknown): string | Refusal {
 /** `.partial()` wraps fields without asking them, so their blanks are taken out before it sees them. */
 function readFields(value: unknown, inner: z.ZodType): unknown {
   const fields = readObject(value);
+  if (isZod3(inner)) return fields;
   const { shape } = wrappings(inner).at(-1)!._zod.def as Partial<z.core.$ZodObjectDef>;
   if (!shape || fields instanceof Refusal || !isRecord(fields)) return fields;
   const isAbsent = (field: unknown, given: unknown): boolean =>
     given !== null && isBlank(given) && field instanceof z.ZodOptional && isCoerced(field);
-  return Object.fromEntries(Object.entries(fields).filter(([key, given]) => !isAbsent(own(shape, key), given)));
+  const entries = Object.entries(readWhole(fields, { keys: Object.keys(shape) }));
+  return Object.fromEntries(entries.filter(([key, given]) => !isAbsent(own(shape, key), given)));
+}
+
+function typeIn(inner: z.ZodType): string {
+  if (isZod3(inner)) return typeBelow(inner);
+  const { def } = wrappings(inner).at(-1)!._zod;
+  return (isCoerced(inner) ? wrappings((def as z.core.$ZodPipeDef).out).at(-1)!._zod.def : def).type;
 }
 
 function checkList(inner: z.ZodType): void {
-  const { def } = wrappings(inner).at(-1)!._zod;
-  const { type } = isCoerced(inner) ? wrappings((def as z.core.$ZodPipeDef).out).at(-1)!._zod.def : def;
-  if (['string', 'number', 'boolean', 'bigint', 'date', 'enum', 'object'].includes(type)) {
+  if (['string', 'number', 'boolean', 'bigint', 'date', 'enum', 'object'].includes(typeIn(inner))) {
     checker('coerce.array').fail(`the argument is the schema of the list, not of an item. Wrap it in z.array().`);
   }
 }
 
 const coercion =
   (name: string, any: () => z.ZodType, read: (value: unknown, inner: z.ZodType) => ReturnType<Reader>) =>
-  (inner: z.ZodType = any()): never => {
+  (given: unknown = any()): never => {
+    const inner = given as z.ZodType;
     checkInner(`coerce.${name}`, inner);
     if (name === 'array') checkList(inner);
-    return coerced((value) => read(value, inner), inner) as never;
+    const reader: Reader = (value) => read(value, inner);
+    return (isZod3(given) ? coerced3(reader, given as z3.ZodTypeAny) : coerced(reader, inner)) as never;
   };
 
 /**

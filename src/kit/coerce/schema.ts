@@ -1,7 +1,8 @@
 /** The zod schema behind every coercion: a reader in front of an inner schema, with blanks counted as absent. */
-import * as z from 'zod';
+import * as z from 'zod/v4';
 import { checker } from '../../model/definition/checker.js';
-import { isPlain } from '../../support/objects.js';
+import { unshared } from '../../model/schema/defaults.js';
+import { isZod3 } from '../../model/schema/vendors/zod3.js';
 import { Refusal, REFUSALS, type Reader } from './refusal.js';
 
 const COERCED = 'TaskchartCoerced';
@@ -20,18 +21,14 @@ export const isCoerced = (schema: z.core.$ZodType): boolean => wrappings(schema)
 const takesNull = (schema: z.core.$ZodType): boolean =>
   wrappings(schema).some(({ _zod }) => _zod.def.type === 'nullable');
 
-/** zod copies only the top of a default, so what is inside it would be shared between parses. */
-function copyOf(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(copyOf);
-  if (value instanceof Date || value instanceof Map || value instanceof Set) return structuredClone(value);
-  return isPlain(value) ? Object.fromEntries(Object.entries(value).map(([key, item]) => [key, copyOf(item)])) : value;
-}
+/** zod copies at most the top of a default, so what is inside it would be shared between parses. */
+export const copyOf = (value: unknown): unknown => unshared(value, () => true);
 
-const fresh = (value: unknown) => (): unknown => (typeof value === 'function' ? value() : copyOf(value));
+export const fresh = (value: unknown) => (): unknown => (typeof value === 'function' ? value() : copyOf(value));
 
 /** zod's wrappers know only `undefined` as absent, so a blank has to be let through from inside them. */
 function orAbsent(schema: z.ZodType): z.ZodType {
-  const keepsNull = takesNull((schema as z.ZodPreprocess).def.out);
+  const keepsNull = takesNull((schema as z.ZodPipe).def.out);
   const read = (value: unknown): unknown => (isBlank(value) && !(keepsNull && value === null) ? undefined : value);
   return z.preprocess(read, z.optional(schema));
 }
@@ -56,19 +53,22 @@ const members = {
   },
 };
 
-const Coerced: z.core.$constructor<z.ZodPreprocess> = /* @__PURE__ */ z.core.$constructor(
+const Coerced: z.core.$constructor<z.ZodPipe> = /* @__PURE__ */ z.core.$constructor(
   COERCED,
-  (schema: z.ZodPreprocess, definition) => {
-    const base: z.core.$constructor<z.ZodPreprocess> = z.ZodPreprocess;
+  (schema: z.ZodPipe, definition) => {
+    const base: z.core.$constructor<z.ZodPipe> = z.ZodPipe;
     base.init(schema, definition);
     // Whether the key may be left out is for the inner schema to say, not for the reader.
-    Object.defineProperty(schema._zod, 'optin', { value: definition.out._zod.optin });
+    Object.defineProperty(schema._zod, 'optin', { value: definition.out._zod.optin, configurable: true });
+    for (const [name, member] of Object.entries(members)) {
+      Object.defineProperty(schema, name, { value: member.bind(schema), writable: true, configurable: true });
+    }
   },
-  members as never,
 );
 
 export function checkInner(name: string, inner: unknown): void {
-  if (!(inner instanceof z.core.$ZodType)) checker(name).expected('the argument', 'a zod schema', inner);
+  if (!(inner instanceof z.core.$ZodType) && !isZod3(inner))
+    checker(name).expected('the argument', 'a zod schema', inner);
 }
 
 /** Gives what was read, or notes its refusal. */

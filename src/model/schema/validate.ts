@@ -1,38 +1,40 @@
-import type * as z from 'zod';
+/** One schema against one object. */
 import { andThen, type Awaitable } from '../../support/async.js';
-import { isObject, own, type Values } from '../../support/objects.js';
+import { isObject, own, tagOf, type Values } from '../../support/objects.js';
+import type { IsSecret } from '../../support/report/filter.js';
 import type { Issue, Schema, Validation } from '../../types/schema.js';
 import type { Language } from '../messages.js';
-import { isSynchronous } from './synchronous.js';
+import { filteredMessage } from './secrets.js';
+import { vendorOf } from './vendors/vendors.js';
 
-export const pathOf = ({ path = [] }: Issue): string[] => path.map((part) => String(isObject(part) ? part.key : part));
+export const pathOf = ({ path = [] }: Issue): string[] =>
+  Array.from(path, (part) => String(isObject(part) ? part.key : part));
 
-const isAbsent = (values: Values, issue: Issue): boolean =>
-  pathOf(issue).reduce<unknown>((value, key) => (isObject(value) ? own(value, key) : undefined), values) === undefined;
+/** In the place of a value that a path does not lead to, such as one in a set or in parsed text. */
+const UNSEEN = Symbol('unseen');
 
-/** Validates once, with `absent` as the message for a value that is not there. */
+function valueAt(values: Values, path: readonly string[]): unknown {
+  return path.reduce<unknown>((value, key) => {
+    if (!isObject(value) || ['Map', 'Set'].includes(tagOf(value))) return value === undefined ? value : UNSEEN;
+    return key in Object.prototype ? own(value, key) : value[key];
+  }, values);
+}
+
+/** Validates once, with `absent` as the message for a value that is not there. No message quotes a filtered value. */
 export function validate(
   schema: Schema,
   values: Values,
-  { localeError, refusals }: Language,
+  language: Language,
   absent: string | undefined,
+  filter?: { readonly isSecret: IsSecret },
 ): Awaitable<Validation> {
-  if ('_zod' in schema && 'safeParseAsync' in schema) {
-    // zod's Standard Schema method takes no locale, and runs an async refinement twice. A message that the schema
-    // itself gives wins over this map.
-    const error: z.core.$ZodErrorMap = (issue) =>
-      (issue.input === undefined && issue.code !== 'custom' ? absent : undefined) ?? localeError?.(issue);
-    const translated = (issue: z.core.$ZodIssue): Issue => {
-      const message = issue.code === 'custom' && own(refusals, String(issue.params?.refusal));
-      return typeof message === 'string' ? { ...issue, message } : issue;
-    };
-    const parse = isSynchronous(schema) ? 'safeParse' : 'safeParseAsync';
-    return andThen((schema as z.ZodType)[parse](values, { error }), (parsed) =>
-      parsed.success ? { value: parsed.data } : { issues: parsed.error.issues.map(translated) },
-    );
-  }
-  return andThen(schema['~standard'].validate(values), ({ value, issues }) => ({
-    value,
-    issues: issues?.map((issue) => (absent && isAbsent(values, issue) ? { ...issue, message: absent } : issue)),
-  }));
+  const vendor = vendorOf(schema);
+  const reworded = (issue: Issue): Issue => {
+    const path = pathOf(issue);
+    const given = valueAt(values, path);
+    if (absent && given === undefined && !vendor.validate) return { path, message: absent };
+    return { ...issue, path, message: filter ? filteredMessage(issue, path, given, filter.isSecret) : issue.message };
+  };
+  const validating = vendor.validate?.(schema, values, language, absent) ?? schema['~standard'].validate(values);
+  return andThen(validating, (result) => (result.issues ? { issues: Array.from(result.issues, reworded) } : result));
 }

@@ -1,26 +1,30 @@
 /** The phase that holds a run to its declared input. */
-import { pathOf, validate } from '../../model/schema/validate.js';
+import { parseLayers } from '../../model/schema/layers.js';
+import { pathOf } from '../../model/schema/validate.js';
+import { wantsOf } from '../../model/schema/wanted.js';
 import { andThen, type Awaitable } from '../../support/async.js';
-import { isRecord, putAll, type Values } from '../../support/objects.js';
-import type { Issue, Validation } from '../../types/schema.js';
+import type { Values } from '../../support/objects.js';
+import type { Issue } from '../../types/schema.js';
 import { invoke } from '../calls/invoke.js';
 import { failOnErrors } from '../outcome/thrown.js';
 import type { Execution } from '../run/execution.js';
-import { inTurn, ownValues } from './clauses.js';
+
+/** What the caller gave that no step takes from it. A run that shares a context was given nothing. */
+function strangersOf({ task, data, placement }: Execution): readonly string[] {
+  const { keys, optional = [] } = wantsOf(task).input;
+  const given = (data as { givenKeys?: string[] }).givenKeys ?? (placement.parent ? [] : Object.keys(data.context));
+  return given.filter((key) => !keys.includes(key) || optional.includes(key));
+}
 
 /** Parses the context with each layer's schema. The input is wrapped, since it may have a key called `then`. */
 export function readInput(execution: Execution, onIssue: (issue: Issue) => void): Awaitable<{ input: Values }> {
-  const { data, language, plan } = execution;
-  const input: Values = {};
-  const collect = ({ value, issues }: Validation): void => {
-    if (issues) return issues.forEach(onIssue);
-    if (!isRecord(value)) throw new TypeError(`The input schema of ${execution.task.name} must give an object.`);
-    putAll(input, value);
-  };
-  const parsing = inTurn(plan.blueprint.input, (clause) =>
-    andThen(validate(clause.schema!, ownValues(data.context, clause), language, language.required), collect),
-  );
-  return andThen(parsing, () => ({ input }));
+  const { data, language, plan, chain, task } = execution;
+  const strangers = (): readonly string[] => strangersOf(execution);
+  const subject = { values: data.context, language, absent: language.required, filter: chain, strangers };
+  return andThen(parseLayers(plan.blueprint.input, subject, task.name), (parsed) => {
+    for (const issue of parsed.issues) onIssue(issue);
+    return parsed;
+  });
 }
 
 export function parseInput(execution: Execution): void {

@@ -1,5 +1,5 @@
 /** zod parses much faster without promises, but trying that first would run an async refinement twice. */
-import { isObject } from '../../support/objects.js';
+import { isObject } from '../../../support/objects.js';
 
 type Part = { _zod?: { def: Record<string, unknown> } };
 

@@ -1,0 +1,50 @@
+/** Which keys to read from a user's object, for those who will need them. */
+import type { Wanted } from '../../support/fields.js';
+import type { AnyTask } from '../../types/task.js';
+import { blueprintOf, groupsOf } from '../definition/blueprint.js';
+import type { Clause } from './contract.js';
+
+const keysOf = (clauses: readonly Clause[]): string[] => [...new Set(clauses.flatMap(({ keys = [] }) => keys))];
+
+const isOpen = (clauses: readonly Clause[]): boolean => clauses.some(({ keys }) => !keys);
+
+export interface Wants {
+  /** What it and its steps, at any depth, take. The keys that steps also give are optional. */
+  readonly input: Wanted;
+  /** What it declares that it gives. */
+  readonly returns: Wanted;
+  /** What it and its steps take or give, for an object that is merged into its context. */
+  readonly context: Wanted;
+}
+
+function gather(task: AnyTask): Wants {
+  const tasks = new Set([task]);
+  const placed: string[] = [];
+  for (const link of tasks) {
+    for (const group of groupsOf(link)) {
+      for (const step of group.tasks) tasks.add(step);
+      const { as, into, failuresInto } = group as { as?: string; into?: string; failuresInto?: string };
+      placed.push(...[as, into, failuresInto].filter((key) => key !== undefined));
+    }
+  }
+  const own = blueprintOf(task);
+  const blueprints = [...tasks].map(blueprintOf);
+  const takes = blueprints.flatMap(({ input }) => input);
+  const gives = blueprints.slice(1).flatMap(({ returns }) => returns);
+  const ownKeys = keysOf(own.input);
+  const optional = [...keysOf(gives), ...placed].filter((key) => !ownKeys.includes(key));
+  const all = keysOf([...takes, ...gives, ...own.returns]);
+  return {
+    input: { keys: keysOf(takes), optional, isOpen: isOpen(takes) },
+    returns: { keys: keysOf(own.returns), isOpen: isOpen(own.returns) },
+    context: { keys: all, optional: all },
+  };
+}
+
+const known = new WeakMap<AnyTask, Wants>();
+
+export function wantsOf(task: AnyTask): Wants {
+  let wants = known.get(task);
+  if (!wants) known.set(task, (wants = gather(task)));
+  return wants;
+}
