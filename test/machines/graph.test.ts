@@ -30,7 +30,7 @@ function reachable(edges, from) {
 
 describe.each(Object.keys(machines))('the %s chart', (name) => {
   const machine = machines[name];
-  const edges = walk(toDirectedGraph(machine));
+  const edges = walk(toDirectedGraph(machine.root));
   const states = [...edges.keys()];
   const ids = (nodes) => nodes.map((node) => node.id);
 
