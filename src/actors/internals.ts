@@ -2,9 +2,10 @@
  * Every use of XState that its documentation does not promise. Each holds from 5.19 to 5.33, and the tests in
  * `test/machines/` fail on a version where one does not.
  */
-import { Actor, and } from 'xstate';
+import { Actor, and, createActor, fromTransition } from 'xstate';
 import type {
   AnyActor,
+  AnyActorLogic,
   AnyActorRef,
   AnyActorScope,
   AnyEventObject,
@@ -29,6 +30,7 @@ interface PrivateActor {
   readonly mailbox: { readonly _current: Queued | null };
   readonly observers: Set<Observer<unknown>>;
   readonly options: { input: unknown; readonly inspect: unknown } | undefined;
+  _initState(): void;
   _stop(): void;
 }
 
@@ -36,6 +38,8 @@ const inside = (actor: unknown): PrivateActor => actor as PrivateActor;
 
 const NOT_STARTED = 0;
 const RUNNING = 1;
+
+export const INIT = 'xstate.init';
 
 /** The event that a machine's `transition` gets when its actor is stopped. */
 export const STOP = 'xstate.stop';
@@ -60,10 +64,18 @@ export const innermostOf = ({ _nodes: nodes }: AnyMachineSnapshot): AnyStateNode
 const valueOf = ([key, ...rest]: string[]): StateValue =>
   rest.length > 0 ? Object.freeze({ [key!]: valueOf(rest) }) : key!;
 
-/** A snapshot is plain data, so a copy of one is one too. Copies share the value, which is therefore frozen. */
+/** The snapshots that are made from a template share its value, which is therefore frozen. */
 export function templateOf(machine: AnyStateMachine, leaf: AnyStateNode): AnyMachineSnapshot {
   const value = valueOf(leaf.path);
   return Object.assign(machine.resolveState({ value, context: {} }), { value });
+}
+
+/** A snapshot is plain data, so a copy of one is one too. */
+export function snapshotLike(template: AnyMachineSnapshot, context: unknown, children: object): AnyMachineSnapshot {
+  const snapshot = { ...template };
+  snapshot.context = context;
+  snapshot.children = children;
+  return snapshot;
 }
 
 /** The very table that the actor's snapshots hold. XState stops whatever is in it. */
@@ -81,43 +93,137 @@ export interface ActionInfo {
 
 interface Executable {
   readonly type: string;
-  readonly info: ActionInfo;
   readonly params: unknown;
-  readonly exec: (info: ActionInfo, params: never) => unknown;
+  readonly exec: (info: ActionInfo) => unknown;
+}
+
+interface Handling {
+  readonly scope: AnyActorScope;
+  readonly event: AnyEventObject;
+  readonly context: unknown;
 }
 
 /** False for the stand-ins that `transition`, `initialTransition` and `xstate/graph` make. */
 export const isActorsOwn = (scope: AnyActorScope): boolean => inside(scope.self)._actorScope === scope;
 
 /** Tells inspectors of an action, and runs it now or when the actor starts. */
-export const execute = (scope: AnyActorScope, action: Executable): void => scope.actionExecutor(action as never);
+export function execute({ scope, event, context }: Handling, { type, params, exec }: Executable): void {
+  const info = { context, event, self: scope.self, system: scope.system };
+  scope.actionExecutor({ type, info, params, exec } as never);
+}
 
 interface PrivateSystem {
+  readonly _clock: unknown;
+  readonly _logger: unknown;
+  /** Ours. */
+  isUninspected?: boolean;
   _sendInspectionEvent(event: object): void;
   _unregister(actor: AnyActorRef): void;
 }
 
+/** XState does not tell whether a system has inspectors, so one that begins without any notes when it gets the first. */
+export function noteInspectors({ system }: AnyActorRef): void {
+  const { inspect } = system;
+  (system as unknown as PrivateSystem).isUninspected = true;
+  system.inspect = (observer) => {
+    (system as unknown as PrivateSystem).isUninspected = false;
+    return inspect(observer);
+  };
+}
+
+export const mayBeInspected = ({ system }: AnyActorScope): boolean =>
+  (system as unknown as PrivateSystem).isUninspected !== true;
+
 export function announceMicrostep(
-  { system, self }: AnyActorScope,
-  event: AnyEventObject,
+  { scope, event }: Handling,
   snapshot: AnyMachineSnapshot,
   transitions: readonly AnyTransitionDefinition[],
 ): void {
+  if (!mayBeInspected(scope)) return;
+  const { system, self } = scope;
   const inspection = { type: '@xstate.microstep', actorRef: self, event, snapshot, _transitions: transitions };
   (system as unknown as PrivateSystem)._sendInspectionEvent(inspection);
 }
 
 /** What XState does with the children of a machine that has reached a final state. */
-export function stopChildren(scope: AnyActorScope, { children }: AnyMachineSnapshot, info: ActionInfo): void {
+export function stopChildren(handling: Handling, { children }: AnyMachineSnapshot): void {
+  const { scope } = handling;
   for (const id in children) {
     const child = children[id] as AnyActorRef;
     const exec = (): void => {
       (scope.system as unknown as PrivateSystem)._unregister(child);
       scope.defer(() => scope.stopChild(child));
     };
-    execute(scope, { type: 'xstate.stopChild', info, params: child, exec });
+    execute(handling, { type: 'xstate.stopChild', params: child, exec });
   }
 }
+
+// Making actors.
+
+export interface Making {
+  readonly id: string;
+  readonly input: unknown;
+  readonly parent: AnyActor | undefined;
+}
+
+type Fields = Record<string, unknown>;
+
+const BLANK = { getInitialSnapshot: () => undefined } as unknown as AnyActorLogic;
+
+/**
+ * The actor that `createActor(logic, making)` gives, in a tenth of the time. On Node 20, each option that XState's
+ * constructor spreads over its defaults costs a new hidden class. So it is given none, and they are filled in after.
+ */
+function makeAndFill(logic: AnyActorLogic, { id, input, parent }: Making): AnyActor {
+  const made = new Actor(BLANK);
+  const actor = made as unknown as Fields;
+  const scope = inside(made)._actorScope as unknown as Fields;
+  const { clock, logger, devTools } = made.options;
+  actor.options = { clock, logger, devTools, id, input, parent };
+  actor.logic = actor.src = logic;
+  actor.id = scope.id = id;
+  if (parent) {
+    const system = parent.system as unknown as PrivateSystem;
+    actor._parent = parent;
+    actor.system = scope.system = system;
+    actor.clock = system._clock;
+    actor.logger = scope.logger = system._logger;
+    system._sendInspectionEvent({ type: '@xstate.actor', actorRef: made });
+  }
+  inside(made)._initState();
+  return made;
+}
+
+/** The fields in which any two actors differ, and those of their scopes. */
+const UNIQUE = /^(_actorScope|_deferred|_snapshot|eventListeners|mailbox|observers|options|ref|send|sessionId)$/;
+const UNIQUE_IN_SCOPE = /^(actionExecutor|defer|emit|self|sessionId|stopChild)$/;
+
+const agree = (one: object, other: object, unique: RegExp): boolean =>
+  Object.entries(one).every(([key, value]) => unique.test(key) || value === (other as Fields)[key]);
+
+/** Whether, on the XState that is installed, filling in gives an actor that is the same in every field. */
+export function canFillIn(): boolean {
+  try {
+    const logic = fromTransition(
+      (state) => state,
+      ({ input }) => input,
+    );
+    const parent = createActor(logic, { logger: () => undefined, clock: {} } as never);
+    const making = { id: 'probe', input: 'probe', parent };
+    const [usual, filled] = [createActor(logic, making), makeAndFill(logic, making)];
+    return (
+      agree(usual, filled, UNIQUE) &&
+      agree(inside(usual)._actorScope, inside(filled)._actorScope, UNIQUE_IN_SCOPE) &&
+      agree(usual.options, filled.options, /^$/) &&
+      agree(usual.getSnapshot(), filled.getSnapshot() as object, /^$/) &&
+      new Set([parent, usual, filled].map(({ sessionId }) => sessionId)).size === 3
+    );
+  } catch {
+    return false;
+  }
+}
+
+export const makeActor: (logic: AnyActorLogic, making: Making) => AnyActor = canFillIn() ? makeAndFill : createActor;
 
 // Actors.
 

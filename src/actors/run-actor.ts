@@ -1,11 +1,11 @@
-import { createActor, type AnyActor, type AnyStateMachine, type Observer } from 'xstate';
+import type { AnyActor, AnyStateMachine, Observer } from 'xstate';
 import type { EventName } from '../../machines/vocabulary.js';
 import type { Execution } from '../runtime/run/execution.js';
 import { stop } from '../runtime/run/lifecycle.js';
 import type { ChartActor, ChartKind } from '../runtime/run/link.js';
 import type { Clock } from '../types/run.js';
 import { attachInspector, executionBehind } from './inspection.js';
-import { childrenOf, isAboutToStop, observersOf, stopActor } from './internals.js';
+import { childrenOf, isAboutToStop, makeActor, observersOf, stopActor } from './internals.js';
 import { shieldSubscribers } from './subscribers.js';
 
 export type Charts = Readonly<Record<ChartKind, AnyStateMachine>>;
@@ -43,7 +43,7 @@ export class RunActor implements ChartActor, Observer<unknown> {
   spawn(child: Execution, chart: ChartKind, id: string): void {
     if (isAboutToStop(this.ref)) return;
     attachInspector(child, this.ref.system);
-    const spawned = createActor(this.charts[chart], { parent: this.ref, id, input: child.calls.frame.run });
+    const spawned = makeActor(this.charts[chart], { id, input: child.calls.frame.run, parent: this.ref });
     childrenOf(this.ref)[id] = spawned;
     spawned.start();
   }

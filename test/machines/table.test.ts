@@ -66,7 +66,7 @@ function rig(config) {
     _sendInspectionEvent({ type, actorRef, event, snapshot, _transitions }) {
       for (const transition of _transitions) taken.add(transition);
       trace.push(`${type} ${actorRef.id} ${event.type} ${_transitions.map((one) => transitions.indexOf(one))}`);
-      trace.push(show(snapshot));
+      trace.push(`${type} ${show(snapshot)}`);
       place = JSON.stringify(snapshot.value);
       if (++microsteps > MICROSTEPS) throw new TooLong();
     },
@@ -105,6 +105,13 @@ function rig(config) {
       });
       const actual = record(answers, onTable, from);
       if (actual.join('\n') !== expected.join('\n')) expect(actual).toEqual(expected);
+      if (!from || !expected.at(-1).startsWith('unchanged')) continue;
+      // Where no inspector can be listening, the table does the same and announces none of it.
+      system.isUninspected = true;
+      const unannounced = record(answers, onTable, from);
+      system.isUninspected = false;
+      const deeds = expected.filter((line) => !/^(@xstate|execute (?!xstate))/.test(line));
+      if (unannounced.join('\n') !== deeds.join('\n')) expect(unannounced).toEqual(deeds);
     }
   }
   return { machine, table, scope, context, compare, taken };
@@ -122,12 +129,13 @@ const everywhere = ['a', 'a1', 'a2', 'deep', 'b', 'b1', 'end'].flatMap((id) => [
   { guard: and(['anew', { type: 'to', params: id }]), target: `#${id}`, reenter: true },
 ]);
 const corners = marked('corners', {
-  initial: 'a',
+  initial: 'first',
   on: { outer: [{ guard: 'inward', target: '.b' }, { actions: 'at the root' }], [CHILD_DONE]: { actions: 'heard' } },
-  always: { guard: 'ever', actions: 'once' },
   states: {
+    first: marked('first', { initial: 'innermost', states: { innermost: marked('innermost') } }),
     a: marked('a', {
       initial: 'a1',
+      always: { guard: 'ever', actions: 'once' },
       on: { outer: { guard: 'maybe', target: 'b' }, fromParent: everywhere },
       states: {
         a1: marked('a1', { on: { fromLeaf: everywhere, outer: {} }, always: { guard: 'early', target: 'a2' } }),
@@ -199,11 +207,12 @@ test.each([
   ['a parallel state', { type: 'parallel', states: { x: {}, y: {} } }],
   ['a history state', { initial: 'x', states: { x: {}, last: { type: 'history' } } }],
   ['a final state below the top level', { initial: 'x', states: { x: { type: 'final' } } }],
+  ['an initial state that waits for no event', { always: 'other' }],
   ['an initial transition', { ...leaf, initial: { target: 'x', actions: 'known' } }],
   ['an inline or built-in action', { entry: assign({}) }],
   ['an inline or built-in action', { on: { go: { actions: raise({ type: 'go' }) } } }],
-  ['an inline or built-in guard', { always: { guard: or(['known']), target: 'other' } }],
-  ['an inline or built-in guard', { always: { guard: and([not('known')]), target: 'other' } }],
+  ['an inline or built-in guard', { on: { go: { guard: or(['known']) } } }],
+  ['an inline or built-in guard', { on: { go: { guard: and([not('known')]) } } }],
   ['the action "missing"', { exit: 'missing' }],
   ['the guard "toString"', { on: { go: { guard: 'toString' } } }],
   ['computed params', { entry: { type: 'known', params: () => 1 } }],

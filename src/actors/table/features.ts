@@ -2,7 +2,7 @@
 import type { AnyStateMachine, AnyStateNode } from 'xstate';
 import { CHILD_DONE } from '../../../machines/vocabulary.js';
 import { partsOf } from '../internals.js';
-import type { Meanings } from './rows.js';
+import { initialLeafOf, outwardFrom, type Meanings } from './rows.js';
 
 const STATE_KEYS = ['id', 'description', 'type', 'initial', 'states', 'entry', 'exit', 'on', 'always'];
 const ROOT_KEYS = [...STATE_KEYS, 'context', 'output'];
@@ -41,9 +41,11 @@ function* unknownInTransitions(node: AnyStateNode, { guards, actions }: Names): 
 
 function* unknownIn(node: AnyStateNode, names: Names): Generator<string> {
   const { config, type, parent } = node;
+  const isInitial = outwardFrom(initialLeafOf(node.machine.root)).includes(node);
   yield* unknownKeys(config, parent ? STATE_KEYS : ROOT_KEYS);
   if (type === 'parallel' || type === 'history') yield `a ${type} state`;
   if (type === 'final' && parent?.parent) yield 'a final state below the top level';
+  if (isInitial && (node.always || type === 'final')) yield 'an initial state that waits for no event';
   if (typeof config.initial === 'object') yield 'an initial transition';
   for (const action of [...listOf(config.entry), ...listOf(config.exit)]) {
     yield* unknownUse('action', action, names.actions);

@@ -19,14 +19,16 @@ interface Named {
   readonly params: never;
 }
 
-export interface Effect extends Named {
-  readonly exec: (info: ActionInfo, params: never) => unknown;
+export interface Effect<Subject> extends Named {
+  readonly act: Meaning<Subject, unknown>;
+  /** The same, as XState calls it. */
+  readonly exec: (info: ActionInfo) => unknown;
 }
 
 /** One transition, as it is taken from one innermost state. */
 export interface Move<Subject> {
   readonly guards: readonly { readonly passes: Meaning<Subject, boolean>; readonly params: never }[];
-  readonly effects: readonly Effect[];
+  readonly effects: readonly Effect<Subject>[];
   readonly to: Row<Subject>;
   /** What inspectors are shown of it. */
   readonly transitions: readonly AnyTransitionDefinition[];
@@ -44,7 +46,7 @@ export interface Row<Subject> {
   /** A snapshot in this state, but for its context, children and output. */
   readonly template: AnyMachineSnapshot;
   /** Set on a final state: the exit actions that follow the machine's output. */
-  readonly ending: readonly Effect[] | undefined;
+  readonly ending: readonly Effect<Subject>[] | undefined;
   /** Worked out when the state is first reached, so that loading the package pays for none. */
   exits: Exits<Subject> | undefined;
 }
@@ -52,10 +54,10 @@ export interface Row<Subject> {
 const named = (use: unknown): Named => (typeof use === 'string' ? { type: use } : use) as Named;
 
 /** The state and those around it, from the inside out. */
-const outwardFrom = (node: AnyStateNode | undefined): AnyStateNode[] =>
+export const outwardFrom = (node: AnyStateNode | undefined): AnyStateNode[] =>
   node ? [node, ...outwardFrom(node.parent)] : [];
 
-const initialLeafOf = (node: AnyStateNode): AnyStateNode =>
+export const initialLeafOf = (node: AnyStateNode): AnyStateNode =>
   node.type === 'compound' ? initialLeafOf(node.initial.target[0]!) : node;
 
 /** The innermost state that a transition neither leaves nor enters. */
@@ -135,11 +137,13 @@ export class Rows<Subject> {
     };
   }
 
-  #effects(uses: unknown[]): Effect[] {
+  #effects(uses: unknown[]): Effect<Subject>[] {
     const { actions, subjectOf } = this.meanings;
     return uses.map(named).map(({ type, params }) => {
       const act = actions[type]!;
-      return { type, params, exec: ({ context, event }) => act(subjectOf(context), event.actorId as string, params) };
+      const exec = ({ context, event }: ActionInfo): unknown =>
+        act(subjectOf(context), event.actorId as string, params);
+      return { type, params, act, exec };
     });
   }
 }

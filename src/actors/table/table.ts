@@ -1,14 +1,27 @@
 /** Takes a chart's transitions from rows that are worked out once, where XState would work them out every time. */
 import type { AnyActorScope, AnyEventObject, AnyMachineSnapshot, AnyStateMachine } from 'xstate';
 import { CHILD_DONE } from '../../../machines/vocabulary.js';
-import { announceMicrostep, execute, stopChildren, type ActionInfo } from '../internals.js';
+import { announceMicrostep, execute, INIT, mayBeInspected, snapshotLike, stopChildren } from '../internals.js';
 import { checkFeatures } from './features.js';
 import { Rows, type Effect, type Meanings, type Move, type Row } from './rows.js';
 
 const CHILD_DONE_PREFIX = CHILD_DONE.slice(0, -1);
 const NONE: readonly never[] = [];
 
-function choose<Subject>(moves: readonly Move<Subject>[], subject: Subject, child: string): Move<Subject> | undefined {
+/** What stays the same while an actor handles one event. */
+interface Occasion<Subject> {
+  readonly scope: AnyActorScope;
+  readonly event: AnyEventObject;
+  readonly context: unknown;
+  readonly subject: Subject;
+  /** The id of the actor that has ended, when that is the event. */
+  readonly child: string;
+}
+
+function choose<Subject>(
+  moves: readonly Move<Subject>[],
+  { subject, child }: Occasion<Subject>,
+): Move<Subject> | undefined {
   candidates: for (const move of moves) {
     for (const { passes, params } of move.guards) if (!passes(subject, child, params)) continue candidates;
     return move;
@@ -16,15 +29,13 @@ function choose<Subject>(moves: readonly Move<Subject>[], subject: Subject, chil
   return undefined;
 }
 
-function perform(scope: AnyActorScope, effects: readonly Effect[], info: ActionInfo): void {
-  for (const { type, params, exec } of effects) execute(scope, { type, info, params, exec });
-}
-
-function snapshotIn<Subject>({ template }: Row<Subject>, context: unknown, children: object): AnyMachineSnapshot {
-  const snapshot = { ...template };
-  snapshot.context = context;
-  snapshot.children = children;
-  return snapshot;
+/** XState's executor adds nothing for an actor that is running, but to tell inspectors. */
+function perform<Subject>(effects: readonly Effect<Subject>[], occasion: Occasion<Subject>): void {
+  const { scope, subject, child } = occasion;
+  for (const effect of effects) {
+    if (mayBeInspected(scope)) execute(occasion, effect);
+    else effect.act(subject, child, effect.params);
+  }
 }
 
 export class Table<Subject> {
@@ -38,12 +49,12 @@ export class Table<Subject> {
     this.#meanings = meanings;
   }
 
-  /** As `machine.getInitialSnapshot`, given the context. */
+  /** As `machine.getInitialSnapshot`, given the context. The actions wait until the actor starts. */
   initial(scope: AnyActorScope, context: unknown, input: unknown): AnyMachineSnapshot {
     const { effects, to } = this.#rows.first;
-    const info = { context, event: { type: 'xstate.init', input }, self: scope.self, system: scope.system };
-    perform(scope, effects, info);
-    return this.#settle(scope, snapshotIn(to, context, {}), to, this.#meanings.subjectOf(context), info);
+    const occasion = { scope, event: { type: INIT, input }, context };
+    for (const effect of effects) execute(occasion, effect);
+    return snapshotLike(to.template, context, {});
   }
 
   /** As `machine.transition`. It gives nothing for XState's own events, such as a stop, which are left to XState. */
@@ -53,54 +64,45 @@ export class Table<Subject> {
     scope: AnyActorScope,
   ): AnyMachineSnapshot | undefined {
     if (snapshot.status !== 'active') return undefined;
-    const row = this.#rows.rowOf(snapshot);
+    let row = this.#rows.rowOf(snapshot);
     const { on, onChildDone } = this.#rows.exitsOf(row);
-    const moves = on.get(event.type) ?? (event.type.startsWith(CHILD_DONE_PREFIX) ? onChildDone : undefined);
+    const child = event.actorId as string;
+    const moves = child !== undefined && event.type.startsWith(CHILD_DONE_PREFIX) ? onChildDone : on.get(event.type);
     if (!moves && event.type.startsWith('xstate.')) return undefined;
 
     const { context } = snapshot;
-    const subject = this.#meanings.subjectOf(context);
-    const info = { context, event, self: scope.self, system: scope.system };
-    const move = choose(moves ?? NONE, subject, event.actorId as string);
-    if (move) return this.#settle(scope, this.#take(scope, snapshot, row, move, subject, info), move.to, subject, info);
-    announceMicrostep(scope, event, snapshot, NONE);
-    return this.#settle(scope, snapshot, row, subject, info);
+    const occasion = { scope, event, context, subject: this.#meanings.subjectOf(context), child };
+    const move = choose(moves ?? NONE, occasion);
+    if (move) {
+      snapshot = this.#take(snapshot, row, move, occasion);
+      row = move.to;
+    } else announceMicrostep(occasion, snapshot, NONE);
+
+    // Eventless transitions follow until none applies, or one leaves the state as it was.
+    while (!row.ending) {
+      const eventless = choose(this.#rows.exitsOf(row).always, occasion);
+      if (!eventless) return snapshot;
+      snapshot = this.#take(snapshot, row, eventless, occasion);
+      if (eventless.to === row) return snapshot;
+      row = eventless.to;
+    }
+    stopChildren(occasion, snapshot);
+    return snapshot;
   }
 
   #take(
-    scope: AnyActorScope,
     snapshot: AnyMachineSnapshot,
     from: Row<Subject>,
     { effects, to, transitions }: Move<Subject>,
-    subject: Subject,
-    info: ActionInfo,
+    occasion: Occasion<Subject>,
   ): AnyMachineSnapshot {
-    perform(scope, effects, info);
-    const next = to === from ? snapshot : snapshotIn(to, snapshot.context, snapshot.children);
+    perform(effects, occasion);
+    const next = to === from ? snapshot : snapshotLike(to.template, occasion.context, snapshot.children);
     if (to.ending) {
-      next.output = this.#meanings.outputOf(subject);
-      perform(scope, to.ending, info);
+      next.output = this.#meanings.outputOf(occasion.subject);
+      perform(to.ending, occasion);
     }
-    announceMicrostep(scope, info.event, next, transitions);
+    announceMicrostep(occasion, next, transitions);
     return next;
-  }
-
-  /** Takes eventless transitions until none applies, or one leaves the state as it was. */
-  #settle(
-    scope: AnyActorScope,
-    snapshot: AnyMachineSnapshot,
-    row: Row<Subject>,
-    subject: Subject,
-    info: ActionInfo,
-  ): AnyMachineSnapshot {
-    while (!row.ending) {
-      const move = choose(this.#rows.exitsOf(row).always, subject, info.event.actorId as string);
-      if (!move) return snapshot;
-      snapshot = this.#take(scope, snapshot, row, move, subject, info);
-      if (move.to === row) return snapshot;
-      row = move.to;
-    }
-    stopChildren(scope, snapshot, info);
-    return snapshot;
   }
 }
