@@ -7,15 +7,19 @@ import { expectResult, lineageOf } from '../model/result/result.js';
 import type { Result, Status } from '../types/result.js';
 import type { AnyTask } from '../types/task.js';
 
+type Tasks = AnyTask | string | readonly (AnyTask | string)[];
+
 /** `Returned` is what the test runner's own matchers return. */
 export interface ResultMatchers<Returned = void> {
   toHaveStatus(status: Status): Returned;
   /** The whole reason, or a pattern that it matches. */
   toHaveReason(reason: string | RegExp): Returned;
   /** A list is every run nested in the result, in starting order. One task is any among them. */
-  toHaveRun(tasks: AnyTask | string | readonly (AnyTask | string)[]): Returned;
+  toHaveRun(tasks: Tasks): Returned;
   /** A list is every nested run that was undone, in the order of undoing. One task is any among them. */
-  toHaveUndone(tasks: AnyTask | string | readonly (AnyTask | string)[]): Returned;
+  toHaveUndone(tasks: Tasks): Returned;
+  /** A list is all of `result.outstanding`, in any order. One task is any among them, and no argument is anything. */
+  toHaveOutstanding(tasks?: Tasks): Returned;
 }
 
 // Each is merged with a test runner's own. In a declaration file, one whose runner is not installed is passed over.
@@ -39,26 +43,33 @@ declare global {
 interface Judgement {
   pass: boolean;
   message(): string;
-  actual: unknown;
-  expected: unknown;
+  actual?: unknown;
+  expected?: unknown;
 }
 
-type Matcher = (received: unknown, expected: unknown) => Judgement;
+type Matcher = (received: unknown, ...expected: unknown[]) => Judgement;
+
+/** What a matcher expects when any task will do. */
+const ANYTHING = Symbol('anything');
+
+function text(value: unknown): string {
+  if (value === ANYTHING) return 'effects';
+  return value instanceof RegExp ? String(value) : JSON.stringify(value);
+}
 
 function matcher(
   name: string,
   verb: string,
-  judge: (result: Result, expected: unknown) => Omit<Judgement, 'message'>,
+  judge: (result: Result, ...expected: unknown[]) => Omit<Judgement, 'message'>,
 ): Matcher {
-  return (received, given) => {
+  return (received, ...given) => {
     // Thrown, so that `.not` cannot turn a forgotten `await` into a pass.
     expectResult(name, received);
-    const { pass, actual, expected } = judge(received, given);
-    const text = (value: unknown): string => (value instanceof RegExp ? String(value) : JSON.stringify(value));
+    const { pass, actual, expected } = judge(received, ...given);
     const message = (): string =>
       `expected ${received.task.name} ${pass ? 'not ' : ''}to have ${verb} ${text(expected)}, ` +
       `and found ${text(actual)}\n\n${formatChain(received)}\n`;
-    return { pass, actual, expected, message };
+    return expected === ANYTHING ? { pass, message } : { pass, actual, expected, message };
   };
 }
 
@@ -72,17 +83,23 @@ const undoneIn = (result: Result): Result[] =>
     .filter((run) => run.rolledBack)
     .sort((one, other) => lineageOf(one).undoRank - lineageOf(other).undoRank);
 
-function compareRuns(name: string, runs: Result[], tasks: unknown): Omit<Judgement, 'message'> {
+function compareRuns(
+  name: string,
+  runs: readonly Result[],
+  tasks: unknown,
+  arrange = (names: string[]): string[] => names,
+): Omit<Judgement, 'message'> {
   const nameOf = (task: unknown): string =>
     isTask(task) ? task.name : checker(name).string('what is neither a task nor a list of them', task);
-  const actual = runs.map((run) => run.task.name);
+  const actual = arrange(runs.map((run) => run.task.name));
+  if (tasks === ANYTHING) return { pass: actual.length > 0, actual, expected: tasks };
   if (!Array.isArray(tasks)) return { pass: actual.includes(nameOf(tasks)), actual, expected: nameOf(tasks) };
-  const expected = tasks.map(nameOf);
+  const expected = arrange(tasks.map(nameOf));
   return { pass: JSON.stringify(actual) === JSON.stringify(expected), actual, expected };
 }
 
 /**
- * Matchers for results. Each prints the run's tree when it fails.
+ * Matchers for results. Each prints the run's tree when it fails, with what is undone and what is outstanding.
  * @example
  * expect.extend(matchers);
  * expect(await PlaceOrder.execute(order)).toHaveUndone([ChargeCard, ReserveStock]);
@@ -101,5 +118,8 @@ export const matchers: Record<keyof ResultMatchers, Matcher> = {
   toHaveRun: matcher('toHaveRun', 'run', (result, tasks) => compareRuns('toHaveRun', nestedIn(result), tasks)),
   toHaveUndone: matcher('toHaveUndone', 'undone', (result, tasks) =>
     compareRuns('toHaveUndone', undoneIn(result), tasks),
+  ),
+  toHaveOutstanding: matcher('toHaveOutstanding', 'outstanding', ({ outstanding }, ...given) =>
+    compareRuns('toHaveOutstanding', outstanding, given.length > 0 ? given[0] : ANYTHING, (names) => names.sort()),
   ),
 };

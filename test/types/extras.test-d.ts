@@ -22,6 +22,10 @@ test('matchers and stand-ins are typed', async () => {
   const Flow = defineWorkflow({ name: 'Flow' }).step(Search);
   const result = await replaceTask(Flow, Search, () => ({ hits: 1 })).execute({ text: 'tea' });
   expect(result).toHaveRun([Search]);
+  expect(result).toHaveOutstanding([Search, 'Other']);
+  expect(result).not.toHaveOutstanding();
+  // @ts-expect-error a task, not a count
+  expect(result).toHaveOutstanding(1);
   // @ts-expect-error no such status
   expect(result).toHaveStatus('failure');
   // @ts-expect-error hits is a number
