@@ -15,6 +15,8 @@ export interface Wants {
   readonly returns: Wanted;
   /** What it and its steps take or give, for an object that is merged into its context. */
   readonly context: Wanted;
+  /** Whether one of its own input schemas is strict, or could be. */
+  readonly mayRefuseKeys: boolean;
 }
 
 function gather(task: AnyTask): Wants {
@@ -38,6 +40,7 @@ function gather(task: AnyTask): Wants {
     input: { keys: keysOf(takes), optional, isOpen: isOpen(takes) },
     returns: { keys: keysOf(own.returns), isOpen: isOpen(own.returns) },
     context: { keys: all, optional: all },
+    mayRefuseKeys: own.input.some(({ keys, others }) => !keys || others === 'refuse'),
   };
 }
 

@@ -10,23 +10,23 @@ import type { Execution } from '../run/execution.js';
 
 export interface CallInput {
   readonly context: Values;
-  /** The caller's own keys, which a strict schema may refuse. */
-  readonly keys: readonly string[];
+  /** The caller's own keys, if the task has a schema that may refuse some. */
+  readonly keys?: readonly string[] | undefined;
   /** What was given in place of an object that can be read. The context is then empty. */
   readonly problem?: string;
 }
 
 const NOTHING: Wanted = { keys: [] };
 
-const refused = (problem: string): CallInput => ({ context: {}, keys: [], problem });
+const refused = (problem: string): CallInput => ({ context: {}, problem });
 
 export function readCallInput(task: AnyTask, input: unknown = {}): CallInput {
-  const wanted = wantsOf(task).input;
+  const { input: wanted, mayRefuseKeys } = wantsOf(task);
   try {
     // The value itself is left out, since it may be a secret.
     if (!hasFields(input, wanted)) return refused(typeof input === 'object' ? show(input) : `a ${typeof input}`);
     const { values, failure } = readFields(input, wanted);
-    if (!failure) return { context: values, keys: Object.keys(input) };
+    if (!failure) return { context: values, keys: mayRefuseKeys ? Object.keys(input) : undefined };
     return refused(`one that cannot be read: ${reasonFor(failure.error, () => true)} (at ${show(failure.key)})`);
   } catch (error) {
     return refused(`one that cannot be read: ${reasonFor(error, () => true)}`);

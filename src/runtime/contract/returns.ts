@@ -1,12 +1,12 @@
 /** The phase that holds a run to its declared returns. */
 import type { Clause } from '../../model/schema/contract.js';
-import { pathOf, validate } from '../../model/schema/validate.js';
+import { pathOf } from '../../model/schema/validate.js';
 import { andThen, type Awaitable } from '../../support/async.js';
 import { isRecord, own, pick } from '../../support/objects.js';
 import { invoke } from '../calls/invoke.js';
 import { failOnErrors } from '../outcome/thrown.js';
 import type { Execution } from '../run/execution.js';
-import { inTurn, ownValues } from './clauses.js';
+import { inTurn, validateReturns } from './clauses.js';
 
 /** Keys without a schema, all of which the work has set, leave nothing to check. */
 export const hasReturnsToCheck = ({ plan, data, output, settings }: Execution): boolean =>
@@ -35,8 +35,8 @@ export function checkReturns(execution: Execution): void {
     if (keys) output.complete(keys);
     if (!schema) return;
     const isWhole = !keys && !settings.strictReturns;
-    const values = ownValues(isWhole ? context : pick(context, (keys ?? Object.keys(context)).filter(counts)), clause);
-    return andThen(validate(schema, values, language, missingReturn), ({ value, issues = [] }) => {
+    const values = isWhole ? context : pick(context, (keys ?? Object.keys(context)).filter(counts));
+    return andThen(validateReturns(execution, clause, values), ({ value, issues = [] }) => {
       if (!keys && isRecord(value)) output.complete(Object.keys(value));
       for (const issue of issues) {
         const key = pathOf(issue).join('.') || 'returns';

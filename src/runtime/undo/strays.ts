@@ -1,8 +1,9 @@
 /** Work that a run has stopped waiting for. Its effect may still come, so it is watched to its end. */
-import { pick, putAll, type Values } from '../../support/objects.js';
+import { putAll, type Values } from '../../support/objects.js';
 import { Snapshot } from '../../support/snapshot.js';
 import type { Frame } from '../calls/frame.js';
-import { returnedBy } from '../contract/returned.js';
+import { readReturned } from '../contract/given.js';
+import { declaredIn } from '../contract/returned.js';
 import { isWithin, Writes } from '../contract/writes.js';
 import { report } from '../logging/report.js';
 import { isHaltOf } from '../outcome/halts.js';
@@ -57,8 +58,8 @@ export function watchStray(frame: Frame, hook: string): (threw: boolean, value: 
   const { execution } = frame;
   const { plan, data, output, family } = execution;
   const number = plan.blueprint.rollback ? noteAbandonedWork(execution) : undefined;
-  const declared = (values: Values): Values => (plan.tellsReturnKeys ? pick(values, plan.returnKeys) : { ...values });
-  const earlier = declared(
+  const earlier = declaredIn(
+    execution,
     Object.fromEntries(output.writes?.written.map((key) => [key, output.writes!.valueOf(key)]) ?? []),
   );
   const { context } = data;
@@ -77,11 +78,9 @@ export function watchStray(frame: Frame, hook: string): (threw: boolean, value: 
       watch.release();
     }
     family.freezeLate(context);
-    try {
-      if (hook === 'work' && !threw) putAll(given, declared(returnedBy(execution, value) ?? {}));
-    } catch (error) {
-      report.hookError(execution, hook, error);
-    }
+    const reading = hook === 'work' && !threw ? readReturned(execution, value) : undefined;
+    if (reading) putAll(given, declaredIn(execution, reading.values));
+    if (reading?.failure) report.hookError(execution, hook, reading.failure.error);
     report.abandonedEnded(execution, hook, threw && !isHaltOf(execution, value), value);
     if (number !== undefined) execution.driver.interrupt(execution, { landed: { number, output: given } });
   };

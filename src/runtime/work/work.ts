@@ -3,17 +3,17 @@ import { checker } from '../../model/definition/checker.js';
 import { isFault } from '../../model/faults/fault.js';
 import { TimeoutError } from '../../model/faults/timeout-error.js';
 import { andThen } from '../../support/async.js';
-import type { Values } from '../../support/objects.js';
 import { invoke } from '../calls/invoke.js';
-import { returnedBy } from '../contract/returned.js';
+import { takeReturned } from '../contract/returned.js';
 import { report } from '../logging/report.js';
 import { failOnErrors, keepHookError, recordThrown } from '../outcome/thrown.js';
 import type { Execution } from '../run/execution.js';
 import { instruments } from '../run/instruments.js';
 import { limitAttempt } from './limit.js';
 
-export function endWork(execution: Execution, returned?: Values): void {
-  execution.output.capture(returned);
+/** What the work returned is merged even after a cancel, so that the rollback knows what there is to undo. */
+export function endWork(execution: Execution, returned?: unknown): void {
+  takeReturned(execution, returned);
   failOnErrors(execution, 'fail');
   execution.link.send('work.ended');
 }
@@ -64,15 +64,7 @@ export function startWork(execution: Execution): void {
         // With layers, it is weighed once they have ended.
         return hasLayers ? link.send('work.threw') : weighException(execution, value);
       }
-      let returned: Values | undefined;
-      try {
-        // Merged even after a cancel, so that the rollback knows what there is to undo.
-        returned = returnedBy(execution, value);
-        if (returned) execution.output.merge(returned);
-      } catch (error) {
-        recordThrown(execution, 'work', error);
-      }
-      endWork(execution, returned);
+      endWork(execution, value);
     },
   });
 }

@@ -18,17 +18,22 @@ export function reasonFor(thrown: unknown, isSecret: IsSecret): string {
   }
 }
 
-/** The reasons of the errors inside an error, at any depth, nearest first. */
-export function innerReasonsFor(thrown: unknown, isSecret: IsSecret): string[] {
+/** The reasons of the errors inside an error, at any depth, nearest first, if it has any. */
+export function causesOf(thrown: unknown, isSecret: IsSecret): string[] | undefined {
   try {
-    return isError(thrown) ? innerErrorsOf(thrown).map((inner) => reasonFor(inner, isSecret)) : [];
+    const inner = isError(thrown) ? innerErrorsOf(thrown) : [];
+    return inner.length > 0 ? inner.map((error) => reasonFor(error, isSecret)) : undefined;
   } catch {
-    return [];
+    return undefined;
   }
 }
 
-/** `[ErrorName] message (caused by [Inner] message; ...)`, for places that show an error as text alone. */
-export function fullReasonFor(thrown: unknown, isSecret: IsSecret): string {
-  const inner = innerReasonsFor(thrown, isSecret);
-  return `${reasonFor(thrown, isSecret)}${inner.length > 0 ? ` (caused by ${inner.join('; ')})` : ''}`;
+/** The text with `(caused by [Inner] message; ...)` after it, if the error has others inside. */
+export function withCauses(text: string, thrown: unknown, isSecret: IsSecret): string {
+  const causes = causesOf(thrown, isSecret);
+  return causes ? `${text} (caused by ${causes.join('; ')})` : text;
 }
+
+/** For places that show an error as text alone. */
+export const fullReasonFor = (thrown: unknown, isSecret: IsSecret): string =>
+  withCauses(reasonFor(thrown, isSecret), thrown, isSecret);
