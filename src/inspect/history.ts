@@ -10,6 +10,8 @@ export interface KeptRun {
   readonly tasks: TaskRecord[];
   /** `performance.now()` at its start. */
   readonly origin: number;
+  /** For each outstanding task, a function that looks at it again. An undo that timed out can succeed with no event. */
+  readonly reviews: Map<TaskRecord, () => void>;
 }
 
 export class History {
@@ -24,7 +26,7 @@ export class History {
     const state = { status: 'running', reason: undefined, duration: undefined, dropped: 0 } as const;
     const contents = { words: [], outstanding: 0, waiting: 0 };
     const summary: RunSummary = { ...run, ...state, ...contents, key, version: key, startedAt: Date.now() };
-    const kept = { summary, tasks: [], origin: performance.now() };
+    const kept = { summary, tasks: [], origin: performance.now(), reviews: new Map() };
     this.#runs.set(key, kept);
     return kept;
   }
@@ -51,10 +53,15 @@ export class History {
     run.summary.version = task.version = ++this.version;
   }
 
-  /** The oldest that has ended, or else the oldest. */
+  review(): void {
+    for (const { reviews } of this.#runs.values()) for (const review of reviews.values()) review();
+  }
+
+  /** The oldest that has ended with nothing outstanding, or else the oldest that has ended, or else the oldest. */
   #forgetOne(): void {
     const runs = [...this.#runs.values()];
-    const { summary, tasks } = runs.find((run) => run.summary.status !== 'running') ?? runs[0]!;
+    const ended = runs.filter((run) => run.summary.status !== 'running');
+    const { summary, tasks } = ended.find((run) => run.summary.outstanding === 0) ?? ended[0] ?? runs[0]!;
     this.#runs.delete(summary.key);
     this.#taskCount -= tasks.splice(0).length;
   }

@@ -13,11 +13,14 @@ export function placeOf({ placement: { step }, workflow }: Execution): Place | u
   return workflow.plan.groups[group]!.kind === 'each' ? { group, task: 0, item: position } : { group, task: position };
 }
 
-export function undoOf(execution: Execution): Partial<TaskRecord> | undefined {
+/** Its debts are busy while a stand-in undoes it once more. */
+export function undoOf(execution: Execution): TaskRecord['undo'] {
   const { undo } = execution;
-  if (!undo.extent || !canUndo(execution)) return undefined;
-  return { undo: undo.isRunning ? 'running' : undo.outstanding?.size ? 'failed' : 'done' };
+  if (undo.stage === 'standing' || !canUndo(execution)) return undefined;
+  return undo.isRunning || undo.debts.isBusy ? 'running' : undo.outstanding?.size ? 'failed' : 'done';
 }
+
+export const isOutstanding = (execution: Execution): boolean => !!execution.undo.outstanding?.has(execution);
 
 const problemsByKey = (messages: object): Record<string, string[]> =>
   Object.fromEntries(

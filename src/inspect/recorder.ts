@@ -27,12 +27,13 @@ export class Recorder {
 
   #record(execution: Execution, inspection: InspectionEvent): void {
     const event = inspection.type === '@xstate.event' && inspection.event.type;
-    const known = this.#watches.get(execution);
+    const subject = execution.undo.original ?? execution;
+    const known = this.#watches.get(subject);
+    const isUndo = (inspection.actorRef as AnyActor).logic === charts.rollback;
     // A durable task that is replayed begins with its recorded outcome.
     const isStart = event === 'start' || (event === 'outcome.recorded' && !known);
-    const watch = known ?? (isStart ? this.#begin(execution) : undefined);
+    const watch = known ?? (isStart && !isUndo ? this.#begin(execution) : undefined);
     if (!watch) return;
-    const isUndo = (inspection.actorRef as AnyActor).logic === charts.rollback;
     const chart: ChartName = isUndo ? 'rollback' : execution.plan.blueprint.kind;
     if (event) {
       watch.hear(execution, event);
@@ -41,7 +42,7 @@ export class Recorder {
       const { value, status } = inspection.snapshot as AnyMachineSnapshot;
       watch.move(chart, eventName(inspection.event.type), innermost(value), status === 'done');
       if (status === 'done' && !isUndo) watch.end(execution);
-      watch.notice(execution);
+      watch.notice(subject);
     } else if (inspection.type === '@xstate.snapshot' && inspection.snapshot.status === 'stopped') {
       watch.stop(execution, chart);
     } else return;

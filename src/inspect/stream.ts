@@ -18,6 +18,9 @@ export function stream(history: History, response: ServerResponse, hasStored: bo
   response.writeHead(200, { 'Content-Type': 'text/event-stream' });
   const drawn = { task: chartOf(charts.task), workflow: chartOf(charts.workflow), rollback: chartOf(charts.rollback) };
   send({ charts: drawn, history: history.limit, hasStored });
-  const timer = setInterval(() => history.version > version && !response.writableNeedDrain && send(), INTERVAL);
+  const timer = setInterval(() => {
+    history.review();
+    if (history.version > version && !response.writableNeedDrain) send();
+  }, INTERVAL);
   response.on('close', () => clearInterval(timer));
 }

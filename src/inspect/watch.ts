@@ -3,7 +3,7 @@ import { outlineOf } from '../model/definition/outline.js';
 import type { Execution } from '../runtime/run/execution.js';
 import type { History, KeptRun } from './history.js';
 import type { ChartName, Problem, TaskRecord } from './protocol.js';
-import { endingOf, placeOf, undoOf } from './readings.js';
+import { endingOf, isOutstanding, placeOf, undoOf } from './readings.js';
 import { changesBetween, impressionOf, preview, problemOf, type Impression } from './values.js';
 
 const MOVES_PER_TASK = 200;
@@ -86,7 +86,43 @@ export class Watch {
     if (event === 'condition.unmet' && outcome.isUnderway) (task.choices ??= {})[steps!.position] = 'passedOver';
     if (event === 'work.threw')
       this.#report(problemOf(execution, `Attempt ${attempts.current} threw`, attempts.thrown!.error));
+    if (event === 'rollback.threw') this.#hearUndoThrow(execution);
     task.retries = attempts.current - 1;
+  }
+
+  /** The last attempt becomes a hook error, and is reported as one. */
+  #hearUndoThrow(execution: Execution): void {
+    const task = this.#task;
+    const { attempt, exception } = execution.undo.rollback!.pass!;
+    const problem = problemOf(execution, `Undo attempt ${attempt} threw`, exception!.error);
+    task.undoError = problem.reason;
+    if (exception!.delay === undefined) return;
+    task.undoRetries = (task.undoRetries ?? 0) + 1;
+    this.#report(problem);
+  }
+
+  /** Follows its undo, and what that means for the workflows above. */
+  #review(execution: Execution): void {
+    const task = this.#task;
+    const [undo, outstanding] = [undoOf(execution), isOutstanding(execution)];
+    const hasTurned = outstanding !== !!task.outstanding;
+    if (undo === task.undo && !hasTurned) return;
+    if (task.undo === 'failed' && undo !== 'failed') task.isUndoneLate = true;
+    Object.assign(task, { undo, outstanding });
+    this.touch();
+    if (!hasTurned) return;
+    this.#run.summary.outstanding += outstanding ? 1 : -1;
+    if (outstanding) this.#run.reviews.set(task, () => this.#review(execution));
+    else this.#run.reviews.delete(task);
+    if (outstanding) this.#keepLate(execution);
+    for (let run = execution.workflow, watch = this.above; run && watch; run = run.workflow, watch = watch.above) {
+      watch.#review(run);
+    }
+  }
+
+  #keepLate(execution: Execution): void {
+    if (this.#isKept || !this.#keep(true)) return;
+    Object.assign(this.#task, { input: preview(execution, execution.data.input), isParsed: true });
   }
 
   move(chart: ChartName, event: string, state: string, isLast = false): void {
@@ -101,7 +137,7 @@ export class Watch {
   /** Takes in what a transition may have changed. */
   notice(execution: Execution): void {
     const { hookErrors } = execution.outcome;
-    Object.assign(this.#task, undoOf(execution));
+    this.#review(execution);
     for (const { hook, error } of hookErrors.slice(this.#hookErrorsSeen)) {
       this.#report(problemOf(execution, `${hook} threw`, error));
     }
@@ -128,9 +164,7 @@ export class Watch {
     if (verdict.threw && !verdict.origin && !isTold)
       task.problems.unshift(problemOf(execution, 'Threw', verdict.cause));
     this.history.index(this.#run, task.reason, task.failure?.code);
-    if (task.status === 'failed' && !this.#isKept && this.#keep(true)) {
-      Object.assign(task, { input: preview(execution, execution.data.input), isParsed: true });
-    }
+    if (task.status === 'failed') this.#keepLate(execution);
     if (!this.above) Object.assign(this.#run.summary, { status: task.status, reason: task.reason, duration: task.end });
   }
 }

@@ -1,10 +1,10 @@
 /** A stored run's tasks as a tree of text, in the manner of `formatChain`. */
+import { armLabel, undoLabel } from '../../inspect/wording.js';
 import type { StepReport } from '../../types/operations.js';
 import type { GroupOutline, Outline } from '../../types/outline.js';
 import { waitOf } from './wording.js';
 
 const MARKS = { queued: '○', running: '●', waiting: '◔', success: '✓', skipped: '↷', failed: '✗' };
-const UNDO = { running: 'undoing', done: 'undone', failed: 'undo failed' };
 
 /** Of the items of an `each`, so many are shown, and beyond them only those that matter. */
 const ITEMS_SHOWN = 10;
@@ -14,24 +14,20 @@ interface Branch {
   children: Branch[];
 }
 
-function armOf(group: GroupOutline | undefined, task: number): string | undefined {
-  let end = 0;
-  const arm = group?.arms?.find(({ size }) => task < (end += size));
-  return arm && `arm ${arm.when ?? 'otherwise'}`;
-}
+const owes = (step: StepReport): boolean => !!step.outstanding || step.steps.some(owes);
 
 function summaryOf(step: StepReport, group: GroupOutline | undefined): string {
   const { name, status, reason, place, source, failure, attempt, waiting, abandoned, undo, outstanding } = step;
   const notes = [
     place?.item !== undefined && `item ${place.item + 1}`,
     place?.round !== undefined && `round ${place.round}`,
-    place && armOf(group, place.task),
+    place && armLabel(group, place.task),
     source && `source: ${source}`,
     source && failure && `failure: ${failure.code}`,
     attempt > 1 && `attempt ${attempt}`,
     waiting && `for ${waitOf(waiting)}`,
     abandoned && 'abandoned',
-    undo && UNDO[undo],
+    undo && undoLabel(step, owes(step)),
     outstanding && 'OUTSTANDING',
   ].filter(Boolean);
   const outcome = `${status === 'success' ? '' : ` ${status}`}${reason === undefined ? '' : `: ${reason}`}`;

@@ -1,12 +1,11 @@
 import type { Action, Job, Mended } from '../protocol.js';
+import { isRunning } from '../wording.js';
 import type { Desk } from './desk.js';
 import { allFor, mend } from './mend.js';
 
 const FINISHED_KEPT = 10;
 const NOTES_PER_JOB = 20;
 const TIMEOUT_MS = 120_000;
-
-const isRunning = ({ done, notDone, total }: Job): boolean => done + notDone < total;
 
 /** The actions that pages have asked for. One that is asked for again while it runs is not begun twice. */
 export class Jobs {

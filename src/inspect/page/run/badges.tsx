@@ -1,21 +1,20 @@
 import type { JSX } from 'preact';
 import type { TaskRecord } from '../../protocol.js';
+import { armLabel, undoLabel } from '../../wording.js';
 import { counted, STATUSES } from '../labels.js';
-import { armAt, isIdle, type Node } from './tree.js';
+import { isIdle, type Node } from './tree.js';
 
 type Badge = [text: string | false | undefined, tone?: string];
-
-const UNDO = { running: 'undoing', done: 'undone', failed: 'undo failed' };
 
 function placeOf({ task: { place }, group }: Node): string | false | undefined {
   if (place?.item !== undefined) return `item ${place.item + 1}`;
   if (place?.round !== undefined) return `round ${place.round}`;
-  if (place && group?.kind === 'branch') return `arm ${group.arms![armAt(group, place.task)]!.when ?? 'otherwise'}`;
-  return group?.kind === 'parallel' && 'parallel';
+  return group?.kind === 'parallel' ? 'parallel' : place && armLabel(group, place.task);
 }
 
 function badgesOfTask(node: Node, isPlaced: boolean): Badge[] {
-  const { status, source, failure, retries, abandoned, undo, undoRetries, isUndoneLate, outstanding } = node.task;
+  const { status, source, failure, retries, abandoned, undo, undoRetries, outstanding } = node.task;
+  const owes = node.urgency === 0;
   if (isIdle(node.task)) return [[STATUSES[status].label.toLowerCase()]];
   return [
     [outstanding && 'outstanding', 'alarm'],
@@ -25,7 +24,7 @@ function badgesOfTask(node: Node, isPlaced: boolean): Badge[] {
     [source && failure?.code, 'failed'],
     [!!retries && counted(retries, 'retry', 'retries'), 'skipped'],
     [abandoned && 'abandoned', 'failed'],
-    [undo === 'done' && isUndoneLate ? 'undone later' : undo && UNDO[undo], undo === 'failed' ? 'failed' : 'undo'],
+    [undoLabel(node.task, owes), undo !== 'running' && (owes || undo === 'failed') ? 'failed' : 'undo'],
     [!!undoRetries && counted(undoRetries, 'undo retry', 'undo retries'), 'undo'],
   ];
 }
@@ -42,7 +41,7 @@ function badgesOfFold({ children, parent, task }: Node): Badge[] {
       count(label, ({ status }) => status === label),
     ),
     count('succeeded', ({ status }) => status === 'success', 'success'),
-    count('undone', ({ undo }) => undo === 'done', 'undo'),
+    count('undone', ({ undo }, { urgency }) => undo === 'done' && urgency > 0, 'undo'),
     [omitted > 0 && `${omitted.toLocaleString('en')} not listed`],
     [children.length + omitted === 0 && 'no items'],
   ];

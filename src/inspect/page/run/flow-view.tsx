@@ -1,9 +1,10 @@
 /** A workflow's own steps, arms and loops from top to bottom, with the path that this run took lit. */
 import type { ComponentChildren, JSX } from 'preact';
 import type { GroupOutline, Outline } from '../../protocol.js';
+import { armAt } from '../../wording.js';
 import { Mark, STATUSES } from '../labels.js';
 import { Badges } from './badges.js';
-import { armAt, armTaken, furthestOf, isIdle, isUnderway, type Node } from './tree.js';
+import { armTaken, furthestOf, isIdle, isUnderway, type Node } from './tree.js';
 
 interface Drawing {
   workflow: Node;

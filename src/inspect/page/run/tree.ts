@@ -1,5 +1,6 @@
 /** A run's tasks as a tree, with a row for each step that did not run, and the items of an `each` under one row. */
 import type { GroupOutline, Outline, TaskRecord } from '../../protocol.js';
+import { armAt } from '../../wording.js';
 
 export interface Node {
   readonly id: string;
@@ -20,12 +21,6 @@ export const isUnderway = ({ status }: TaskRecord): boolean => ['queued', 'runni
 export const isIdle = ({ status }: TaskRecord): boolean => status === 'passedOver' || status === 'notReached';
 
 export const isWorkflow = ({ outline, isFold }: Node): boolean => !isFold && outline?.kind === 'workflow';
-
-/** The index of the arm that holds a task of a branch. */
-export function armAt({ arms = [] }: GroupOutline, task: number): number {
-  let end = 0;
-  return arms.findIndex(({ size }) => task < (end += size));
-}
 
 /** The arm that a workflow took at one of its groups. */
 export function armTaken({ task, outline, children }: Node, index: number): number | undefined {

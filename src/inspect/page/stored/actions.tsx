@@ -2,6 +2,7 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import type { Action, Job } from '../../protocol.js';
+import { isRunning } from '../../wording.js';
 import { counted } from '../labels.js';
 
 /** For the run with this `id`, or else for all that it applies to, which are `count`. */
@@ -19,8 +20,6 @@ const WORDING: Record<Request['action'], { verb: string; effect: string }> = {
     effect: 'A worker repeats the undos that are outstanding, last first. One that has succeeded does not run again.',
   },
 };
-
-export const isRunning = ({ done, notDone, total }: Job): boolean => done + notDone < total;
 
 export function Confirmation(props: { request: Request; send(request: Request): void; close(): void }): JSX.Element {
   const { request, send, close } = props;

@@ -2,8 +2,9 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Job, Overview, Update } from '../../protocol.js';
+import { isRunning } from '../../wording.js';
 import { revealRun, useTitle } from '../frame.js';
-import { Confirmation, isRunning, JobReport, type Request } from './actions.js';
+import { Confirmation, JobReport, type Request } from './actions.js';
 import { addressOf, ask, usePolled } from './requests.js';
 import { StoredList } from './stored-list.js';
 import { StoredRunView } from './stored-run.js';
