@@ -3,7 +3,7 @@ import { get } from 'node:http';
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import { interpret } from 'taskchart';
 import { startInspector } from 'taskchart/inspect';
-import { task, untilAborted, workflow } from '../support/helpers.js';
+import { captureErrors, fails, task, throws, untilAborted, workflow } from '../support/helpers.js';
 
 let inspector;
 beforeEach(async () => void (inspector = await startInspector({ history: 2 })));
@@ -49,6 +49,14 @@ test('the oldest run that has ended is forgotten first, and a stopped one is sho
   ]);
   actor.stop();
   expect((await runs())[0].status).toBe('stopped');
+});
+
+test('a run with something outstanding outlasts those that need nobody', async () => {
+  const { inspect } = inspector;
+  captureErrors();
+  await task('Owing', fails, { rollback: throws(new Error('503')) }).execute({}, { inspect });
+  for (const name of ['A', 'B']) await task(name).execute({}, { inspect });
+  expect((await runs()).map(({ name, outstanding }) => `${name} ${outstanding}`)).toEqual(['Owing 1', 'B 0']);
 });
 
 test('large values and runs are cut to size, while a page that reads nothing is open', async () => {

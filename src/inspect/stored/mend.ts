@@ -66,7 +66,8 @@ const ACTIONS: Record<Action, (desk: Desk, row: RunRow, options: MendOptions) =>
       return { outcome: 'pending', message: `still outstanding: ${why}. The request stands` };
     }
     const report = await desk.operations.report(row.id);
-    if (!report?.outstanding) return done('settled');
+    if (!report) return { outcome: 'missing', message: 'it has been deleted meanwhile' };
+    if (report.outstanding === 0) return done('settled');
     return { outcome: 'outstanding', message: `${report.outstanding} still outstanding: ${whyOutstanding(report)}` };
   },
 

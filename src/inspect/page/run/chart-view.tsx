@@ -135,6 +135,9 @@ export function ChartView({ node, charts, onTouch }: Props): JSX.Element {
           {move.event && `${move.event} → `}
           <strong>{move.state}</strong>
         </p>
+        {place === last && node.urgency === 0 && task.undo !== 'running' && (
+          <p class="problem">The chart has ended, but an effect is outstanding.</p>
+        )}
       </header>
       <div class="chart">
         <Statechart chart={charts[move.chart]} path={path.map(({ state }) => state)} />

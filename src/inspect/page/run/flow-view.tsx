@@ -40,7 +40,7 @@ function Step({ outline, node, current, select }: Drawing & { outline: Outline; 
         : outline.kind === 'workflow' && 'workflow';
   return (
     <button
-      class={classes('step', hasRun(node) && `taken ${node.task.status}`)}
+      class={classes('step', hasRun(node) && `taken ${node.urgency === 0 ? 'failed' : node.task.status}`)}
       data-step={outline.name}
       aria-current={!!node && isAround(node, current)}
       disabled={!node}

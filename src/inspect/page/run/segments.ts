@@ -1,5 +1,5 @@
 import type { TaskRecord } from '../../protocol.js';
-import { isIdle, isUnderway } from './tree.js';
+import { isIdle, isUnderway, type Node } from './tree.js';
 
 export interface Segment {
   kind: string;
@@ -10,7 +10,7 @@ export interface Segment {
 const ENDS = ['complete', 'interrupted', 'undone'];
 
 /** The stretches of a task's time: at work, waiting, and being undone. */
-export function segmentsOf(task: TaskRecord, now: number): Segment[] {
+function segmentsOfTask(task: TaskRecord, now: number): Segment[] {
   const { moves, status, start, end } = task;
   if (moves.length === 0) {
     const to = isUnderway(task) ? now : end;
@@ -35,4 +35,14 @@ export function segmentsOf(task: TaskRecord, now: number): Segment[] {
     else segments.push({ kind, from: at, to });
   }
   return segments;
+}
+
+/** The row of an `each` also has one stretch for the undos of all its items. */
+export function segmentsOf({ task, isFold, children }: Node, now: number): Segment[] {
+  const own = segmentsOfTask(task, now);
+  const undone = isFold ? children.filter((item) => item.task.undo) : [];
+  const undos = undone.flatMap((item) => segmentsOfTask(item.task, now)).filter(({ kind }) => kind === 'undo');
+  if (undos.length === 0) return own;
+  const [from, to] = [Math.min(...undos.map(({ from }) => from)), Math.max(...undos.map(({ to }) => to))];
+  return [...own, { kind: 'undo', from, to }];
 }

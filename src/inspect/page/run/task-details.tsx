@@ -1,6 +1,6 @@
 import type { ComponentChildren, JSX } from 'preact';
-import type { TaskRecord } from '../../protocol.js';
-import { duration, Mark, waitText } from '../labels.js';
+import type { Problem, TaskRecord } from '../../protocol.js';
+import { counted, duration, Mark, waitText } from '../labels.js';
 import { StepList, whyOutstanding } from './attention.js';
 import { Badges } from './badges.js';
 import type { Node } from './tree.js';
@@ -28,6 +28,18 @@ const Part = ({
     {children}
   </section>
 );
+
+/** Attempts tend to throw the same error, which is shown once, under the title of the last. */
+function withoutRepeats(problems: Problem[]): Problem[] {
+  let repeats = 0;
+  return problems.flatMap((problem, index) => {
+    const next = problems[index + 1];
+    if (next?.reason === problem.reason && /attempt/i.test(problem.title)) return (repeats++, []);
+    const title = repeats > 0 ? `${problem.title}, as did ${counted(repeats, 'attempt')} before` : problem.title;
+    repeats = 0;
+    return { ...problem, title };
+  });
+}
 
 export function TaskDetails({ node, select }: { node: Node; select(node: Node): void }): JSX.Element {
   const { name, status, id, start, end, reason, source, failure, errors, metadata, waiting, problems } = node.task;
@@ -105,7 +117,7 @@ export function TaskDetails({ node, select }: { node: Node; select(node: Node): 
           ))}
         </Part>
       )}
-      {problems.map((problem) => (
+      {withoutRepeats(problems).map((problem) => (
         <Part title={problem.title} wide>
           <p>{problem.reason}</p>
           {problem.stack && <pre>{problem.stack}</pre>}

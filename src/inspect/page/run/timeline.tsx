@@ -88,7 +88,7 @@ export function Timeline({ rows, total, current, search, setSearch, select, isOp
                 <Badges node={node} />
               </span>
               <span class="track">
-                {segmentsOf(node.task, total).map(({ kind, from, to }) => (
+                {segmentsOf(node, total).map(({ kind, from, to }) => (
                   <span
                     class={`bar ${kind}`}
                     title={`${kind}: ${duration(to - from)}`}
