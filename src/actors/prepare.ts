@@ -4,14 +4,12 @@ import { CALL_WIDE, toSettings } from '../model/config/settings.js';
 import { checker } from '../model/definition/checker.js';
 import { RunChain } from '../model/result/chain.js';
 import { ambient, frameOf, type Frame } from '../runtime/calls/frame.js';
+import { readCallInput, type CallInput } from '../runtime/contract/given.js';
 import { DirectDriver } from '../runtime/run/direct-driver.js';
 import type { Driver } from '../runtime/run/driver.js';
 import { Execution } from '../runtime/run/execution.js';
 import { Family } from '../runtime/run/family.js';
 import { replacementFor } from '../runtime/run/instruments.js';
-import { isRecord, type Values } from '../support/objects.js';
-import { reasonFor } from '../support/report/reason.js';
-import { show } from '../support/text.js';
 import type { ExecuteOptions } from '../types/run.js';
 import type { Settings } from '../types/settings.js';
 import type { AnyTask } from '../types/task.js';
@@ -40,17 +38,6 @@ function parentOf({ parent }: ExecuteOptions): Frame | undefined {
   return frame.execution.family.ended && !frame.execution.link.actor ? undefined : frame;
 }
 
-/** The context, or what was given in place of an object. */
-function contextFrom(input: unknown): Values | string {
-  try {
-    if (input === undefined || isRecord(input)) return { ...input };
-    // The value itself is left out, since it may be a secret.
-    return typeof input === 'object' ? show(input) : `a ${typeof input}`;
-  } catch (error) {
-    return `one that cannot be read: ${reasonFor(error, () => true)}`;
-  }
-}
-
 /** What a chain that is not simply run in memory begins with. */
 export interface Origin {
   readonly driver: Driver;
@@ -69,13 +56,13 @@ export function prepare(task: AnyTask, input: unknown, given?: ExecuteOptions, o
   const above = parent?.execution;
   const inherited = above?.placement;
   const isShared = above !== undefined && input === above.data.context;
-  const context = isShared ? above.data.context : contextFrom(input);
+  const { context, keys, problem }: CallInput = isShared ? { context: above.data.context } : readCallInput(task, input);
   const wide = own && Object.fromEntries(Object.entries(own).filter(([name]) => CALL_WIDE.includes(name)));
   const execution = new Execution(replacementFor(task, above), {
     family: above?.family ?? familyFor(options, origin),
     parent,
     step: undefined,
-    context: typeof context === 'string' ? {} : context,
+    context,
     scope: captureScope(),
     overrides: own ? { ...inherited?.callWide, ...own } : inherited?.callWide,
     callWide: wide ? { ...inherited?.callWide, ...wide } : inherited?.callWide,
@@ -84,7 +71,8 @@ export function prepare(task: AnyTask, input: unknown, given?: ExecuteOptions, o
   });
   const { data, cancelling, plan } = execution;
   cancelling.signal = options.signal;
-  if (typeof context === 'string') data.inputProblem = context;
+  data.inputProblem = problem;
+  data.givenKeys = keys;
   if (isShared && plan.blueprint.kind === 'workflow' && plan.blueprint.input.length > 0) data.useOverlay(data.context);
   return execution;
 }

@@ -2,7 +2,7 @@
 import type { RunChain } from '../model/result/chain.js';
 import { expectResult, lineageOf } from '../model/result/result.js';
 import { oneLine } from '../support/report/escape.js';
-import { reasonFor } from '../support/report/reason.js';
+import { fullReasonFor, withCauses } from '../support/report/reason.js';
 import type { HookError, Result } from '../types/result.js';
 
 const MARKS = { success: '✓', skipped: '↷', failed: '✗' };
@@ -17,8 +17,9 @@ interface Branch {
 
 function reasonOf(result: Result): string {
   const problems: unknown = result.metadata.errors?.fullMessage;
-  const tellsProblems = typeof problems === 'string' && !lineageOf(result).verdict.origin;
-  return tellsProblems ? `${result.reason} (${problems})` : `${result.reason}`;
+  if (lineageOf(result).verdict.origin) return `${result.reason}`;
+  if (typeof problems === 'string') return `${result.reason} (${problems})`;
+  return withCauses(`${result.reason}`, result.cause, (result.chain as RunChain).isSecret);
 }
 
 function notesOn(result: Result): string[] {
@@ -57,7 +58,7 @@ function branchesOf({ results, isSecret }: RunChain): Branch[] {
   for (const { index, hookErrors } of results.toReversed()) {
     for (const entry of hookErrors.filter((entry) => !shown.has(entry))) {
       shown.add(entry);
-      const text = `! ${entry.hook} threw: ${reasonFor(entry.error, isSecret)}`;
+      const text = `! ${entry.hook} threw: ${fullReasonFor(entry.error, isSecret)}`;
       branches.get(index)!.children.push({ text, children: [] });
     }
   }

@@ -3,7 +3,7 @@ import type { Verdict } from '../model/result/result.js';
 import { isUndoHook } from '../runtime/outcome/thrown.js';
 import type { Execution } from '../runtime/run/execution.js';
 import { isObject, type Values } from '../support/objects.js';
-import { reasonFor } from '../support/report/reason.js';
+import { causesOf, reasonFor } from '../support/report/reason.js';
 import { sanitize } from '../support/report/sanitize.js';
 import { SpanStatusCode, type Attributes, type Span } from './api.js';
 
@@ -26,6 +26,8 @@ function outstandingOf({ outcome }: Execution): string[] | undefined {
 function recordError(span: Span, { chain }: Execution, error: unknown): void {
   const isError = isObject(error) && typeof error.message === 'string';
   span.recordException(isError ? (error as unknown as Error) : reasonFor(error, chain.isSecret));
+  const causes = causesOf(error, chain.isSecret);
+  if (causes) span.addEvent('exception_causes', prefixed({ causes }));
 }
 
 /** Few distinct values, as OpenTelemetry asks: the class of what was thrown, or else the source. */
@@ -54,7 +56,8 @@ export function describeRun(span: Span, execution: Execution): void {
   }
   if (verdict.threw && !verdict.origin) recordError(span, execution, result.cause);
   for (const { hook, error } of result.hookErrors) {
-    span.addEvent('hook_error', prefixed({ hook, reason: reasonFor(error, chain.isSecret) }));
+    const causes = causesOf(error, chain.isSecret);
+    span.addEvent('hook_error', prefixed({ hook, reason: reasonFor(error, chain.isSecret), causes }));
   }
 }
 

@@ -3,7 +3,7 @@ import { report } from '../runtime/logging/report.js';
 import type { Execution } from '../runtime/run/execution.js';
 import { addInstrument } from '../runtime/run/instruments.js';
 import { shielded } from '../support/async.js';
-import { reasonFor } from '../support/report/reason.js';
+import { causesOf, reasonFor } from '../support/report/reason.js';
 import { shared } from '../support/shared.js';
 import { context, trace, type Span, type Tracer } from './api.js';
 import { describeRollback, describeRun, identityOf, prefixed } from './spans.js';
@@ -70,8 +70,9 @@ export function enableTracing(options: TracingOptions = {}): () => void {
       ended: (execution, part) => safely(execution, () => end(execution, part)),
       retrying: (execution, part, { attempt, error, delay }) =>
         safely(execution, () => {
-          const reason = reasonFor(error, execution.chain.isSecret);
-          spans[part].get(execution)?.addEvent('retry', prefixed({ attempt, delay, reason }));
+          const { isSecret } = execution.chain;
+          const [reason, causes] = [reasonFor(error, isSecret), causesOf(error, isSecret)];
+          spans[part].get(execution)?.addEvent('retry', prefixed({ attempt, delay, reason, causes }));
         }),
     });
   }

@@ -7,7 +7,7 @@ import { checker } from '../model/definition/checker.js';
 import type { RunChain } from '../model/result/chain.js';
 import { isUndoHook } from '../runtime/outcome/thrown.js';
 import type { Awaitable } from '../support/async.js';
-import { reasonFor } from '../support/report/reason.js';
+import { fullReasonFor } from '../support/report/reason.js';
 import type { Result } from '../types/result.js';
 import type { Run } from '../types/run.js';
 import type { AnyTask, InputFrom } from '../types/task.js';
@@ -81,7 +81,7 @@ export async function checkRollbacks<Of extends AnyTask>(
     try {
       verdict = await verify(done);
     } catch (error) {
-      throw problem(`verify threw: ${reasonFor(error, (result.chain as RunChain).isSecret)}`, error);
+      throw problem(`verify threw: ${fullReasonFor(error, (result.chain as RunChain).isSecret)}`, error);
     }
     if (verdict === false) throw problem('verify returned false.');
     checks.push(done);

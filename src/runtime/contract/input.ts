@@ -9,11 +9,10 @@ import { invoke } from '../calls/invoke.js';
 import { failOnErrors } from '../outcome/thrown.js';
 import type { Execution } from '../run/execution.js';
 
-/** What the caller gave that no step takes from it. A run that shares a context was given nothing. */
-function strangersOf({ task, data, placement }: Execution): readonly string[] {
+/** What the caller gave that no step takes from it. */
+function strangersOf({ task, data }: Execution): readonly string[] {
   const { keys, optional = [] } = wantsOf(task).input;
-  const given = (data as { givenKeys?: string[] }).givenKeys ?? (placement.parent ? [] : Object.keys(data.context));
-  return given.filter((key) => !keys.includes(key) || optional.includes(key));
+  return (data.givenKeys ?? []).filter((key) => !keys.includes(key) || optional.includes(key));
 }
 
 /** Parses the context with each layer's schema. The input is wrapped, since it may have a key called `then`. */

@@ -11,6 +11,8 @@ export class RunData {
   input: Values = {};
   /** Why the caller's input could not become a context. */
   inputProblem: string | undefined;
+  /** The keys that the caller gave, if a schema may refuse some. A run that shares a context was given none. */
+  givenKeys: readonly string[] | undefined;
   /** Whether user code has asked for the context. */
   isExposed = false;
   /** Absent if the run has no key to look out for. */

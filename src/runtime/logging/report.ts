@@ -1,7 +1,7 @@
 /** Everything that the library logs. */
 import { referenceTo } from '../../model/result/result.js';
 import { oneLine } from '../../support/report/escape.js';
-import { reasonFor } from '../../support/report/reason.js';
+import { causesOf, reasonFor } from '../../support/report/reason.js';
 import type { Result } from '../../types/result.js';
 import type { Execution } from '../run/execution.js';
 import type { Retry } from '../run/instruments.js';
@@ -20,6 +20,7 @@ export const report = {
     const { status, reason, source, metadata, duration, retries, rolledBack, abandoned, causedFailure } = result;
     log(execution, level, `${result.task.name} ${status}${reason === undefined ? '' : `: ${reason}`}`, {
       ...{ event: 'run', status, reason, source, duration },
+      causes: causesOf(result.cause, execution.chain.isSecret),
       origin: referenceTo(causedFailure),
       metadata: Object.keys(metadata).length > 0 ? metadata : undefined,
       retries: retries || undefined,
@@ -37,6 +38,7 @@ export const report = {
     const reason = reasonFor(error, chain.isSecret);
     log(execution, 'warn', `${task.name} will retry${part === 'run' ? '' : ' its rollback'}: ${reason}`, {
       ...{ event: part === 'run' ? 'retry' : 'rollbackRetry', attempt, delay, reason },
+      causes: causesOf(error, chain.isSecret),
       duration: driver.now() - placement.startedAt,
       backtrace: backtraceOf(execution, error),
     });

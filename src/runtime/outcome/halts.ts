@@ -1,6 +1,7 @@
 /** `run.skip`, `run.fail`, `run.succeed` and `run.propagate`. */
 import { expectResult, takeOver, type Verdict } from '../../model/result/result.js';
-import { isObject, type Values } from '../../support/objects.js';
+import { readMetadata } from '../../support/metadata.js';
+import { isObject } from '../../support/objects.js';
 import { reasonFor } from '../../support/report/reason.js';
 import type { Status } from '../../types/result.js';
 import type { Frame } from '../calls/frame.js';
@@ -33,11 +34,6 @@ export function endWith(frame: Frame, verdict: Verdict): never {
   throw new Halt(execution);
 }
 
-function toMetadata(metadata: unknown): Values | undefined {
-  if (metadata === undefined || metadata === null) return undefined;
-  return isObject(metadata) && !Array.isArray(metadata) ? { ...metadata } : { value: metadata };
-}
-
 export function halt(frame: Frame, status: Status, given: unknown, metadata: unknown): never {
   const { execution } = frame;
   const isText = typeof given === 'string' || given === undefined || given === null;
@@ -46,7 +42,7 @@ export function halt(frame: Frame, status: Status, given: unknown, metadata: unk
   return endWith(frame, {
     status,
     reason: text || (status === 'success' ? undefined : execution.language.unspecified),
-    metadata: toMetadata(metadata) ?? {},
+    metadata: readMetadata(metadata) ?? {},
     cause: isText ? undefined : given,
     source: status === 'failed' ? 'fail' : undefined,
   });
@@ -54,5 +50,5 @@ export function halt(frame: Frame, status: Status, given: unknown, metadata: unk
 
 export function propagate(frame: Frame, result: unknown, metadata: unknown): void {
   expectResult('run.propagate', result);
-  if (!result.success) endWith(frame, takeOver(result, toMetadata(metadata)));
+  if (!result.success) endWith(frame, takeOver(result, readMetadata(metadata)));
 }

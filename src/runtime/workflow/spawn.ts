@@ -1,14 +1,14 @@
 /** Starting steps as child actors, and releasing them. */
 import { asResult } from '../../model/result/result.js';
 import { andThen } from '../../support/async.js';
-import { isRecord, type Values } from '../../support/objects.js';
+import type { Values } from '../../support/objects.js';
 import type { AsyncScope } from '../../support/platform/types.js';
-import { show } from '../../support/text.js';
 import type { Outcome } from '../../types/result.js';
 import { runCallbacks } from '../calls/callbacks.js';
 import { invoke } from '../calls/invoke.js';
 import { runLayers } from '../calls/layers.js';
 import { restartGrace } from '../cancel/cancel.js';
+import { readStepInput } from '../contract/given.js';
 import { outcomeOf } from '../outcome/outcome.js';
 import { Execution } from '../run/execution.js';
 import { replacementFor } from '../run/instruments.js';
@@ -41,11 +41,7 @@ function runStep(workflow: Execution, step: Step, scope: AsyncScope, done: () =>
   invoke(workflow, {
     hook: 'stepInput',
     scope,
-    fn: (run) =>
-      andThen(input(run, ...(step.about ?? [])), (laid) => {
-        if (isRecord(laid)) return { laid: { ...laid } };
-        throw new TypeError(`The input for ${step.task.name} must be an object, not ${show(laid)}.`);
-      }),
+    fn: (run) => andThen(input(run, ...(step.about ?? [])), (laid) => ({ laid: readStepInput(step.task, laid) })),
     done: (ending, given) => start(ending === 'returned' ? (given as { laid: Values }).laid : undefined),
   });
 }

@@ -1,8 +1,9 @@
 import type { ParallelGroup } from '../../../model/groups/parallel.js';
 import { asResult } from '../../../model/result/result.js';
 import { andThen, type Awaitable } from '../../../support/async.js';
-import { isRecord, own, put, putAll, type Values } from '../../../support/objects.js';
+import { own, put, putAll, type Values } from '../../../support/objects.js';
 import { invoke } from '../../calls/invoke.js';
+import { readMerged } from '../../contract/given.js';
 import type { Execution } from '../../run/execution.js';
 import { OpenGroup } from '../open-group.js';
 import type { Step } from '../steps.js';
@@ -55,9 +56,7 @@ export class OpenParallel extends OpenGroup<ParallelGroup> {
       overlay.apply(context, changes);
       return this.workflow.output.noteWrites(branch.output.writes?.written ?? []);
     }
-    return andThen(merge(context, changes, result), (merged) =>
-      isRecord(merged) ? putAll(context, merged) : undefined,
-    );
+    return andThen(merge(context, changes, result), (merged) => putAll(context, readMerged(this.workflow, merged)));
   }
 
   override labelOf(): string {
