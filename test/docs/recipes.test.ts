@@ -1,40 +1,7 @@
-import pg from 'pg';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import * as z from 'zod';
-import { database, handlerFor, idempotent, jobFor, trackErrors, transaction } from '../../docs/recipes.md';
+import { handlerFor, idempotent, jobFor, trackErrors } from '../../docs/recipes.md';
 import { captureErrors, fails, task, throws } from '../support/helpers.js';
-import { startPostgres } from '../support/postgres.mjs';
-
-test('the transaction commits a success and nothing else', async () => {
-  const postgres = await startPostgres();
-  const pool = new pg.Pool({ connectionString: await postgres.createDatabase() });
-  onTestFinished(() =>
-    pool
-      .on('error', () => undefined)
-      .end()
-      .then(postgres.stop),
-  );
-  await pool.query('CREATE TABLE notes (text text UNIQUE DEFERRABLE INITIALLY DEFERRED)');
-  const statusOf = async (text, then) => {
-    const work = async (run) => (
-      await database(pool).query('INSERT INTO notes VALUES ($1)', [text]),
-      void (await then?.(run))
-    );
-    return (await task('Write', work, { middleware: transaction(pool) }).execute()).status;
-  };
-  const swallows = () =>
-    database(pool)
-      .query('nonsense')
-      .catch(() => undefined);
-  const statuses = [
-    await statusOf('kept'),
-    await statusOf('failed', fails),
-    await statusOf('kept'),
-    await statusOf('aborted', swallows),
-  ];
-  expect(statuses).toEqual(['success', 'failed', 'failed', 'failed']);
-  expect((await pool.query('SELECT text FROM notes')).rows).toEqual([{ text: 'kept' }]);
-}, 120_000);
 
 test('the HTTP handler answers with returns, problems, or nothing of an exception', async () => {
   const work = ({ input }) =>

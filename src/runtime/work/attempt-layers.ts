@@ -1,11 +1,13 @@
 /** `aroundAttempt`. In a task, what one of these layers throws is the attempt's exception, and can be retried. */
 import type { Hook } from '../../model/config/callable.js';
+import type { AnyFunction } from '../../model/definition/checker.js';
 import { reasonFor } from '../../support/report/reason.js';
+import type { Middleware } from '../../types/hooks.js';
 import { enterLayers } from '../calls/layers.js';
 import { outcomeOf } from '../outcome/outcome.js';
 import { keepHookError, recordThrown } from '../outcome/thrown.js';
 import type { Execution } from '../run/execution.js';
-import { weighException } from './work.js';
+import { recordException, weighException } from './work.js';
 
 const layersOf = ({ attempts, plan }: Execution): readonly Hook[] =>
   attempts.layers ? [...attempts.layers, ...plan.hooks.aroundAttempt] : plan.hooks.aroundAttempt;
@@ -38,4 +40,15 @@ export function enterAroundAttempt(execution: Execution): void {
       link.send('layers.done');
     },
   });
+}
+
+/** For middleware: puts a layer around each attempt, outside the `aroundAttempt` callbacks. */
+export function addAttemptLayer({ attempts }: Execution, name: string, layer: Middleware): void {
+  (attempts.layers ??= []).push({ call: layer as AnyFunction, entry: layer, use: layer, name });
+}
+
+/** For such a layer: ends the run with this exception, whatever `retries` says. */
+export function failWithoutRetry(execution: Execution, error: unknown): void {
+  execution.attempts.exception = { error, delay: undefined };
+  recordException(execution);
 }
