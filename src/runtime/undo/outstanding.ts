@@ -8,13 +8,17 @@ import type { Execution } from '../run/execution.js';
 export const canUndo = ({ plan: { blueprint }, settings }: Execution): boolean =>
   blueprint.rollback !== undefined || (blueprint.kind === 'workflow' && settings.compensate);
 
-/** The runs, of this one and its steps at any depth, whose effect is outstanding: each before its steps, as declared. */
+/** A stand-in is seen as the run that it undoes. */
+const callerOf = ({ above }: Execution): Execution | undefined => above && (above.undo.original ?? above);
+
+/** The runs, of this one and all nested in it, whose effect is outstanding: each before its steps, as declared. */
 export function outstandingIn(execution: Execution): Execution[] {
   const runs = (execution.undo.original ?? execution).undo.outstanding ?? [];
   const paths = Array.from(runs, (run) => {
     const path: number[] = [];
-    for (let link = run; link.placement.step; link = link.above!) {
-      path.push(link.placement.step.position, link.placement.step.group);
+    for (let link = run; link.above; link = link.above) {
+      const { step, index } = link.placement;
+      path.push(step?.position ?? index, step?.group ?? -1);
     }
     return { run, path: path.reverse() };
   });
@@ -25,12 +29,12 @@ export function outstandingIn(execution: Execution): Execution[] {
   return paths.map(({ run }) => run);
 }
 
-/** Tells the workflows above whether the run's own effect is outstanding. */
+/** Tells the runs above whether the run's own effect is outstanding. A task that executes a workflow must not hide that. */
 export function review(execution: Execution): void {
   const subject = execution.undo.original ?? execution;
   const isOutstanding = subject.undo.isOutstanding && canUndo(subject);
   if (isOutstanding === (subject.undo.outstanding?.has(subject) ?? false)) return;
-  for (let run: Execution | undefined = subject; run; run = run.workflow) {
+  for (let run: Execution | undefined = subject; run; run = callerOf(run)) {
     (run.undo.outstanding ??= new Set())[isOutstanding ? 'add' : 'delete'](subject);
     run.family.noteOwing(run);
   }

@@ -30,7 +30,7 @@ export class Undo {
   /** Set from the moment that it is due. */
   extent: Extent | undefined;
   stage: 'standing' | Rollback | 'ended' = 'standing';
-  /** The runs, of this one and its steps at any depth, whose effect is outstanding. */
+  /** The runs, of this one and all nested in it, whose effect is outstanding. */
   outstanding: Set<Execution> | undefined;
   /** The async context of its rollback, kept while abandoned work may still need another. */
   scopeForLateWork: AsyncScope | undefined;
