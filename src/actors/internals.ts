@@ -2,7 +2,7 @@
  * Every use of XState that its documentation does not promise. Each holds from 5.19 to 5.33, and the tests in
  * `test/machines/` fail on a version where one does not.
  */
-import { Actor, and, createActor, fromTransition } from 'xstate';
+import { Actor, and, createActor, createMachine, fromTransition } from 'xstate';
 import type {
   AnyActor,
   AnyActorLogic,
@@ -70,13 +70,30 @@ export function templateOf(machine: AnyStateMachine, leaf: AnyStateNode): AnyMac
   return Object.assign(machine.resolveState({ value, context: {} }), { value });
 }
 
-/** A snapshot is plain data, so a copy of one is one too. */
-export function snapshotLike(template: AnyMachineSnapshot, context: unknown, children: object): AnyMachineSnapshot {
-  const snapshot = { ...template };
-  snapshot.context = context;
-  snapshot.children = children;
-  return snapshot;
+type Copy = (template: AnyMachineSnapshot, context: unknown, children: object) => AnyMachineSnapshot;
+
+const bySpreading: Copy = (template, context, children) => Object.assign({}, template, { context, children });
+
+/* eslint-disable @typescript-eslint/unbound-method -- They become the copy's own methods. */
+const byNaming: Copy = (template, context, children) => {
+  const { status, output, error, machine, _nodes, value, tags, historyValue } = template;
+  const { matches, hasTag, can, getMeta, toJSON } = template;
+  // prettier-ignore
+  return {
+    status, output, error, machine, context, _nodes, value, tags, children, historyValue,
+    matches, hasTag, can, getMeta, toJSON,
+  } as AnyMachineSnapshot;
+};
+/* eslint-enable @typescript-eslint/unbound-method */
+
+/** Whether a snapshot of the XState that is installed has just the fields that are named above. */
+export function knowsSnapshots(): boolean {
+  const snapshot = createMachine({}).resolveState({ value: {} }) as AnyMachineSnapshot;
+  return Object.keys(snapshot).join() === Object.keys(byNaming(snapshot, {}, {})).join();
 }
+
+/** A snapshot is plain data, so a copy of one is one too. */
+export const snapshotLike: Copy = knowsSnapshots() ? byNaming : bySpreading;
 
 /** The very table that the actor's snapshots hold. XState stops whatever is in it. */
 export const childrenOf = (actor: AnyActorRef): Record<string, AnyActor> =>
@@ -124,11 +141,14 @@ interface PrivateSystem {
 /** XState does not tell whether a system has inspectors, so one that begins without any notes when it gets the first. */
 export function noteInspectors({ system }: AnyActorRef): void {
   const { inspect } = system;
-  (system as unknown as PrivateSystem).isUninspected = true;
-  system.inspect = (observer) => {
+  // V8 takes a function that is assigned straight to a property for a lasting one. Until the next full collection it
+  // would keep the whole run alive, which doubles the cost of a run.
+  const noteAndInspect: typeof inspect = (observer) => {
     (system as unknown as PrivateSystem).isUninspected = false;
     return inspect(observer);
   };
+  (system as unknown as PrivateSystem).isUninspected = true;
+  system.inspect = noteAndInspect;
 }
 
 export const mayBeInspected = ({ system }: AnyActorScope): boolean =>

@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
 import { Actor, createActor, createMachine, SimulatedClock, toPromise } from 'xstate';
 import { interpret } from 'taskchart';
-import { canFillIn } from '../../src/actors/internals.js';
+import { canFillIn, knowsSnapshots } from '../../src/actors/internals.js';
 import { gate, task, tick, workflow } from '../support/helpers.js';
 
-test('actors are made the quick way on this XState', () => {
-  expect(canFillIn()).toBe(true);
+test('actors and snapshots are made the quick way on this XState', () => {
+  expect([canFillIn(), knowsSnapshots()]).toEqual([true, true]);
 });
 
 test("a step is an XState actor in its host's system, under its workflow and on its clock", () => {
