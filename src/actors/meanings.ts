@@ -9,7 +9,7 @@ import type { Run } from '../types/run.js';
 import { actions, guards } from './implementations.js';
 import { hasStarted, isProcessing } from './internals.js';
 import type { RunActor } from './run-actor.js';
-import type { Meaning, Meanings } from './table/rows.js';
+import type { Meaning, Meanings } from './table/names.js';
 
 /** A machine's context. */
 export interface Context {
@@ -19,7 +19,9 @@ export interface Context {
 export const meanings: Meanings<Execution> = {
   guards: { ...guards, hasCallbacks: (run, _child, hook: CallbackName) => run.plan.hooks[hook].length > 0 },
   actions: { ...actions, runCallbacks: (run, _child, hook: CallbackName) => runCallbackPhase(run, hook) },
+  traits: ['hasCallbacks', 'hasMiddleware'],
   subjectOf: (context) => executionOf((context as Context).run),
+  definitionOf: (run) => run.plan,
   outputOf: (run) => run.outcome.result,
 };
 

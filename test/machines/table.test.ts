@@ -2,6 +2,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { and, assign, createActor, createMachine, fromPromise, not, or, raise, StateMachine } from 'xstate';
 import { CHILD_DONE } from '../../machines/vocabulary.js';
 import { charts } from '../../src/actors/machines.js';
+import { meanings } from '../../src/actors/meanings.js';
 import { Table } from '../../src/actors/table/table.js';
 import { task, workflow } from '../support/helpers.js';
 
@@ -17,14 +18,17 @@ class TooLong extends Error {}
 
 /**
  * One chart on both engines. Guards answer from a script, and all that happens is written to a trace: each guard that
- * is asked, each action, each inspection event and its snapshot.
+ * is asked, each action, each inspection event and its snapshot. A trait keeps its first answer, and is not traced.
  */
-function rig(config) {
-  let trace, script, questions, microsteps, place, candidate;
+function rig(config, traits) {
+  let trace, script, questions, microsteps, place, candidate, definition;
   const guard = (name) => (child, params) => {
+    const known = traits.includes(name) ? (definition[`${name} ${params}`] ?? definition.otherwise) : undefined;
+    if (known !== undefined) return known;
     const answer = script[questions.length] ?? false;
-    questions.push({ answer, site: `${place} ${candidate} ${name} ${params}` });
-    trace.push(`guard ${name} ${params} ${child}`);
+    questions.push({ answer, isTrait: traits.includes(name), site: `${place} ${candidate} ${name} ${params}` });
+    if (traits.includes(name)) definition[`${name} ${params}`] = answer;
+    else trace.push(`guard ${name} ${params} ${child}`);
     return answer;
   };
   const action = (name) => (child, params) => void trace.push(`action ${name} ${params} ${child}`);
@@ -43,7 +47,9 @@ function rig(config) {
   const table = new Table(machine, {
     guards: each(guards, forTable(guard)),
     actions: each(actions.flat(), forTable(action)),
+    traits,
     subjectOf: (given) => given,
+    definitionOf: () => definition,
     outputOf: output,
   });
 
@@ -97,18 +103,23 @@ function rig(config) {
   function compare(onXState, onTable, from) {
     const [scripts, turned] = [[[]], new Set()];
     for (const answers of scripts) {
+      definition = {};
       const expected = record(answers, onXState, from);
+      const others = questions.filter(({ isTrait }) => !isTrait).map(({ answer }) => answer);
       questions.forEach(({ site, answer }, index) => {
         if (answer || turned.has(site)) return;
         turned.add(site);
         scripts.push([...questions.slice(0, index).map((question) => question.answer), true]);
       });
-      const actual = record(answers, onTable, from);
+      // The traits that XState did not ask about make no difference, whether they hold or not.
+      definition = { ...definition, otherwise: true };
+      const actual = record(others, onTable, from);
       if (actual.join('\n') !== expected.join('\n')) expect(actual).toEqual(expected);
       if (!from || !expected.at(-1).startsWith('unchanged')) continue;
       // Where no inspector can be listening, the table does the same and announces none of it.
       system.isUninspected = true;
-      const unannounced = record(answers, onTable, from);
+      definition = { ...definition, otherwise: false };
+      const unannounced = record(others, onTable, from);
       system.isUninspected = false;
       const deeds = expected.filter((line) => !/^(@xstate|execute (?!xstate))/.test(line));
       if (unannounced.join('\n') !== deeds.join('\n')) expect(unannounced).toEqual(deeds);
@@ -154,7 +165,7 @@ const corners = marked('corners', {
 describe.each([...Object.entries(charts).map(([name, { config }]) => [name, config]), ['corner-case', corners]])(
   'the table of the %s chart',
   (_name, config) => {
-    const { machine, table, scope, context, compare, taken } = rig(config);
+    const { machine, table, scope, context, compare, taken } = rig(config, [...meanings.traits, 'maybe', 'two', 'to']);
     const nodes = nodesOf(machine.root);
     const types = new Set(nodes.flatMap((node) => [...node.transitions.keys()]));
     const events = [...types.add(CHILD_DONE), 'unknown'].map((type) =>

@@ -2,7 +2,8 @@
 import type { AnyStateMachine, AnyStateNode } from 'xstate';
 import { CHILD_DONE } from '../../../machines/vocabulary.js';
 import { partsOf } from '../internals.js';
-import { initialLeafOf, outwardFrom, type Meanings } from './rows.js';
+import type { Meanings } from './names.js';
+import { initialLeafOf, nodesOf, outwardFrom, transitionsOf } from './nodes.js';
 
 const STATE_KEYS = ['id', 'description', 'type', 'initial', 'states', 'entry', 'exit', 'on', 'always'];
 const ROOT_KEYS = [...STATE_KEYS, 'context', 'output'];
@@ -30,7 +31,7 @@ function* unknownInTransitions(node: AnyStateNode, { guards, actions }: Names): 
   for (const written of [...Object.values(node.config.on ?? {}), node.config.always].flat()) {
     if (typeof written === 'object') yield* unknownKeys(written, TRANSITION_KEYS);
   }
-  for (const transition of [...node.transitions.values(), node.always ?? []].flat()) {
+  for (const transition of transitionsOf(node)) {
     const { target = [], reenter, guard } = transition;
     if (target.length > 1) yield 'several targets';
     if (target.some(({ parent }) => !parent) || (reenter && !node.parent)) yield 'entering the root again';
@@ -54,11 +55,9 @@ function* unknownIn(node: AnyStateNode, names: Names): Generator<string> {
 }
 
 export function checkFeatures(machine: AnyStateMachine, names: Names): void {
-  const nodes: AnyStateNode[] = [machine.root];
-  for (const node of nodes) {
+  for (const node of nodesOf(machine.root)) {
     for (const feature of unknownIn(node, names)) {
       throw new Error(`The state "${node.id}" uses ${feature}, which the transition table does not know.`);
     }
-    nodes.push(...Object.values(node.states));
   }
 }

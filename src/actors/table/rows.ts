@@ -2,22 +2,9 @@
 import type { AnyMachineSnapshot, AnyStateMachine, AnyStateNode, AnyTransitionDefinition } from 'xstate';
 import { CHILD_DONE } from '../../../machines/vocabulary.js';
 import { innermostOf, orderOf, partsOf, templateOf, type ActionInfo } from '../internals.js';
-
-/** `child` is the id of the actor that has ended, when that is the event. */
-export type Meaning<Subject, Value> = (subject: Subject, child: string, params: never) => Value;
-
-/** What the names in a chart stand for, and what they act on. */
-export interface Meanings<Subject> {
-  readonly guards: Readonly<Record<string, Meaning<Subject, boolean>>>;
-  readonly actions: Readonly<Record<string, Meaning<Subject, unknown>>>;
-  subjectOf(context: unknown): Subject;
-  outputOf(subject: Subject): unknown;
-}
-
-interface Named {
-  readonly type: string;
-  readonly params: never;
-}
+import { named, type Meaning, type Meanings, type Named } from './names.js';
+import { initialLeafOf, outwardFrom } from './nodes.js';
+import type { Traits } from './traits.js';
 
 export interface Effect<Subject> extends Named {
   readonly act: Meaning<Subject, unknown>;
@@ -27,6 +14,8 @@ export interface Effect<Subject> extends Named {
 
 /** One transition, as it is taken from one innermost state. */
 export interface Move<Subject> {
+  /** The bits of the traits that its guards begin with. */
+  readonly needs: number;
   readonly guards: readonly { readonly passes: Meaning<Subject, boolean>; readonly params: never }[];
   readonly effects: readonly Effect<Subject>[];
   readonly to: Row<Subject>;
@@ -50,15 +39,6 @@ export interface Row<Subject> {
   /** Worked out when the state is first reached, so that loading the package pays for none. */
   exits: Exits<Subject> | undefined;
 }
-
-const named = (use: unknown): Named => (typeof use === 'string' ? { type: use } : use) as Named;
-
-/** The state and those around it, from the inside out. */
-export const outwardFrom = (node: AnyStateNode | undefined): AnyStateNode[] =>
-  node ? [node, ...outwardFrom(node.parent)] : [];
-
-export const initialLeafOf = (node: AnyStateNode): AnyStateNode =>
-  node.type === 'compound' ? initialLeafOf(node.initial.target[0]!) : node;
 
 /** The innermost state that a transition neither leaves nor enters. */
 function domainOf({ source, reenter }: AnyTransitionDefinition, target: AnyStateNode): AnyStateNode {
@@ -88,9 +68,11 @@ export class Rows<Subject> {
   constructor(
     readonly machine: AnyStateMachine,
     readonly meanings: Meanings<Subject>,
+    readonly traits: Traits<Subject>,
   ) {
     const leaf = initialLeafOf(machine.root);
-    this.first = { guards: [], effects: this.#effects(entryActions(leaf)), to: this.#at(leaf), transitions: [] };
+    const effects = this.#effects(entryActions(leaf));
+    this.first = { needs: 0, guards: [], effects, to: this.#at(leaf), transitions: [] };
   }
 
   rowOf(snapshot: AnyMachineSnapshot): Row<Subject> {
@@ -127,10 +109,12 @@ export class Rows<Subject> {
     const target = transition.target?.[0];
     const to = target ? initialLeafOf(target) : from;
     const domain = target ? domainOf(transition, target) : from;
+    const guards = partsOf(transition.guard).map(named);
+    let needs = 0;
+    while (guards[0] && this.traits.bitOf(guards[0])) needs |= this.traits.bitOf(guards.shift()!);
     return {
-      guards: partsOf(transition.guard)
-        .map(named)
-        .map(({ type, params }) => ({ passes: this.meanings.guards[type]!, params })),
+      needs,
+      guards: guards.map(({ type, params }) => ({ passes: this.meanings.guards[type]!, params })),
       effects: this.#effects([...exitActions(from, domain), ...transition.actions, ...entryActions(to, domain)]),
       to: this.#at(to),
       transitions: [transition],

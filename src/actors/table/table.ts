@@ -3,7 +3,9 @@ import type { AnyActorScope, AnyEventObject, AnyMachineSnapshot, AnyStateMachine
 import { CHILD_DONE } from '../../../machines/vocabulary.js';
 import { announceMicrostep, execute, INIT, mayBeInspected, snapshotLike, stopChildren } from '../internals.js';
 import { checkFeatures } from './features.js';
-import { Rows, type Effect, type Meanings, type Move, type Row } from './rows.js';
+import type { Meanings } from './names.js';
+import { Rows, type Effect, type Move, type Row } from './rows.js';
+import { Traits } from './traits.js';
 
 const CHILD_DONE_PREFIX = CHILD_DONE.slice(0, -1);
 const NONE: readonly never[] = [];
@@ -14,15 +16,20 @@ interface Occasion<Subject> {
   readonly event: AnyEventObject;
   readonly context: unknown;
   readonly subject: Subject;
+  readonly traits: number;
   /** The id of the actor that has ended, when that is the event. */
   readonly child: string;
 }
 
+const isChildDone = ({ type, actorId }: AnyEventObject): boolean =>
+  actorId !== undefined && type.startsWith(CHILD_DONE_PREFIX);
+
 function choose<Subject>(
   moves: readonly Move<Subject>[],
-  { subject, child }: Occasion<Subject>,
+  { subject, traits, child }: Occasion<Subject>,
 ): Move<Subject> | undefined {
   candidates: for (const move of moves) {
+    if ((move.needs & traits) !== move.needs) continue;
     for (const { passes, params } of move.guards) if (!passes(subject, child, params)) continue candidates;
     return move;
   }
@@ -45,15 +52,14 @@ export class Table<Subject> {
   /** Throws if the chart uses anything that the table does not know. */
   constructor(machine: AnyStateMachine, meanings: Meanings<Subject>) {
     checkFeatures(machine, meanings);
-    this.#rows = new Rows(machine, meanings);
+    this.#rows = new Rows(machine, meanings, new Traits(machine, meanings));
     this.#meanings = meanings;
   }
 
   /** As `machine.getInitialSnapshot`, given the context. The actions wait until the actor starts. */
   initial(scope: AnyActorScope, context: unknown, input: unknown): AnyMachineSnapshot {
     const { effects, to } = this.#rows.first;
-    const occasion = { scope, event: { type: INIT, input }, context };
-    for (const effect of effects) execute(occasion, effect);
+    scope.defer(() => perform(effects, this.#occasion(scope, { type: INIT, input }, context)));
     return snapshotLike(to.template, context, {});
   }
 
@@ -66,12 +72,10 @@ export class Table<Subject> {
     if (snapshot.status !== 'active') return undefined;
     let row = this.#rows.rowOf(snapshot);
     const { on, onChildDone } = this.#rows.exitsOf(row);
-    const child = event.actorId as string;
-    const moves = child !== undefined && event.type.startsWith(CHILD_DONE_PREFIX) ? onChildDone : on.get(event.type);
+    const moves = isChildDone(event) ? onChildDone : on.get(event.type);
     if (!moves && event.type.startsWith('xstate.')) return undefined;
 
-    const { context } = snapshot;
-    const occasion = { scope, event, context, subject: this.#meanings.subjectOf(context), child };
+    const occasion = this.#occasion(scope, event, snapshot.context);
     const move = choose(moves ?? NONE, occasion);
     if (move) {
       snapshot = this.#take(snapshot, row, move, occasion);
@@ -88,6 +92,11 @@ export class Table<Subject> {
     }
     stopChildren(occasion, snapshot);
     return snapshot;
+  }
+
+  #occasion(scope: AnyActorScope, event: AnyEventObject, context: unknown): Occasion<Subject> {
+    const subject = this.#meanings.subjectOf(context);
+    return { scope, event, context, subject, traits: this.#rows.traits.of(subject), child: event.actorId as string };
   }
 
   #take(
