@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import * as z from 'zod';
 import * as z3 from 'zod/v3';
 import { coerce, defineBase, present } from 'taskchart';
-import { memoryLogger, task, workflow } from '../support/helpers.js';
+import { memoryLogger, task, throws, workflow } from '../support/helpers.js';
 
 const echo = (run) => ({ seen: run.input });
 const problemsOf = (result) => result.metadata.errors?.fullMessage;
@@ -118,15 +118,50 @@ describe.each(each('strict', 'hiddenStrict'))('%s %s', (_name, _kind, input) => 
     expect((await Strict.extend({ callbacks }).execute(given)).status).toBe('success');
   });
 
-  test('on a workflow lets through what its steps need from the caller, and not what they give', async () => {
-    const needs = (key) => task('Needs', undefined, { input: z.object({ [key]: z.number() }) });
-    const Flow = workflow('Flow', { input }).step([
-      needs('cents'),
-      task('Gives', () => ({ fee: 1 }), { returns: ['fee'] }),
-      needs('fee'),
-    ]);
-    expect((await Flow.execute({ id: 'a', cents: 1 })).status).toBe('success');
-    expect(problemsOf(await Flow.execute({ id: 'a', cents: 1, fee: 0 }))).toMatch(/fee/);
+  test('on a workflow refuses a key that only a step declares', async () => {
+    const Price = task('Price', undefined, { input: z.object({ discount: z.number().default(0) }) });
+    const Flow = workflow('Flow', { input }).step(Price);
+    expect((await Flow.execute({ id: 'a' })).status).toBe('success');
+    expect(problemsOf(await Flow.execute({ id: 'a', discount: 100 }))).toMatch(/discount/);
+  });
+});
+
+describe('a union', () => {
+  const arms = (strict, literal, text) => [
+    strict({ by: literal('card'), card: text }),
+    strict({ by: literal('bank'), iban: text }),
+  ];
+  const STRICT = [
+    ['zod', z.union(arms(z.strictObject, z.literal, z.string()))],
+    ['zod, discriminated', z.discriminatedUnion('by', arms(z.strictObject, z.literal, z.string()))],
+    ['zod 3', z3.union(arms(z3.strictObject, z3.literal, z3.string()))],
+    ['valibot', v.union(arms(v.strictObject, v.literal, v.string()))],
+    ['valibot, discriminated', v.variant('by', arms(v.strictObject, v.literal, v.string()))],
+    [
+      'ArkType',
+      type({ '+': 'reject', by: "'card'", card: 'string' }).or({ '+': 'reject', by: "'bank'", iban: 'string' }),
+    ],
+  ];
+
+  test.each(STRICT)(
+    "of strict objects in %s blames the caller for another arm's key, and no step",
+    async (_, input) => {
+      const [Pay, given] = [task('Pay', echo, { input }), { by: 'bank', iban: 'i', card: 'c' }];
+      expect((await Pay.execute(given)).source).toBe('input');
+      const { context } = await workflow()
+        .step(Pay)
+        .execute({ ...given, other: 1 });
+      expect(context.seen).toEqual({ by: 'bank', iban: 'i' });
+    },
+  );
+
+  test.each([
+    ...STRICT,
+    ['zod, not strict', z.union(arms(z.object, z.literal, z.string()))],
+    ['ArkType, not strict', type({ by: "'card'", card: 'string' }).or({ by: "'bank'", iban: 'string' })],
+  ])("as returns in %s never gives the caller's value for another arm's key", async (_, returns) => {
+    const result = await task('Pay', () => ({ by: 'bank', iban: 'i' }), { returns }).execute({ card: 'of another' });
+    expect([result.status, result.output]).toEqual(['success', { by: 'bank', iban: 'i' }]);
   });
 });
 
@@ -175,6 +210,40 @@ describe('defaults', () => {
     expect(line.parse({})).toEqual({ tags: { all: [] } });
     expect(seen.deps.mailer).toBe(mailer);
     expect(seen.given).toBe(given);
+  });
+});
+
+describe('a default', () => {
+  const twice = async (field) => {
+    const Read = task('Read', echo, { input: z.object({ value: field }) });
+    return [(await Read.execute({})).context.seen.value, (await Read.execute({})).context.seen.value];
+  };
+
+  test.each([
+    ['date', z.date(), new Date(5)],
+    ['set', z.set(z.number()), new Set([1])],
+    ['map of lists', z.map(z.string(), z.array(z.number())), new Map([['a', [1]]])],
+  ])('that is a %s is copied', async (_, field, value) => {
+    const [one, other] = await twice(field.default(value));
+    expect([one, other]).toEqual([value, value]);
+    expect([one === other, one === value]).toEqual([false, false]);
+  });
+
+  test('that throws does not keep the others from being copied', async () => {
+    const unused = z.any().default(throws(new Error('not configured')));
+    const input = LIBRARIES.zod.options.extend({ unused });
+    const Push = task('Push', (run) => ({ length: run.input.options.cc.push('a') }), { input });
+    await Push.execute({ unused: 1 });
+    expect((await Push.execute({ unused: 1 })).context.length).toBe(1);
+  });
+
+  test.each([
+    ['zod', z],
+    ['zod 3', z3],
+  ])('of %s never has its catch function called for a valid value', async (_, zod) => {
+    const caught = [];
+    const input = zod.object({ tags: zod.array(zod.any()).catch(() => (caught.push(1), [])) });
+    expect([(await task('T', echo, { input }).execute({ tags: [] })).status, caught]).toEqual(['success', []]);
   });
 });
 

@@ -2,23 +2,42 @@
 import { show, unknownName } from '../../support/text.js';
 import type { Schema } from '../../types/schema.js';
 import type { Checker } from '../definition/checker.js';
+import { dataIn } from './defaults.js';
 import type { Shape } from './shape.js';
 import { vendorOf } from './vendors/vendors.js';
 
 /** One layer's `input` or `returns`. */
 export interface Clause extends Shape {
   readonly schema: Schema | undefined;
+  /** Whether it declares a key that every object inherits, such as `constructor`. */
+  readonly hasBuiltInKey: boolean;
+  /** The data that its defaults would hand to every run. */
+  sharedDefaults(): ReadonlySet<unknown>;
 }
 
 export const isSchema = (value: unknown): value is Schema =>
   typeof (value as Schema | undefined)?.['~standard']?.validate === 'function';
 
-const clauseOf = (schema: Schema): Clause => {
-  const { keys, required, others, takes } = vendorOf(schema).shapeOf(schema);
-  return { schema, keys, required, others, takes };
-};
+function clauseFor(schema: Schema | undefined, { keys, required, others, takes, arms }: Shape): Clause {
+  const hasBuiltInKey = keys?.some((key) => key in Object.prototype) ?? false;
+  let shared: Set<unknown> | undefined;
+  // Not before the first run, since a lazy schema may refer to one that is defined further down.
+  const sharedDefaults = (): Set<unknown> => (shared ??= defaultsIn(schema!));
+  return { schema, keys, required, others, takes, arms, hasBuiltInKey, sharedDefaults };
+}
 
-const listing = (keys: readonly string[]): Clause => ({ schema: undefined, keys, required: keys, others: 'strip' });
+function defaultsIn(schema: Schema): Set<unknown> {
+  try {
+    return dataIn(vendorOf(schema).sharedDefaultsOf?.(schema) ?? []);
+  } catch {
+    // A lazy schema that throws fails the parses that reach it, and no others.
+    return new Set();
+  }
+}
+
+const clauseOf = (schema: Schema): Clause => clauseFor(schema, vendorOf(schema).shapeOf(schema));
+
+const listing = (keys: readonly string[]): Clause => clauseFor(undefined, { keys, required: keys, others: 'strip' });
 
 export function toClause(check: Checker, option: 'input' | 'returns', value: unknown): Clause {
   if (option === 'returns' && Array.isArray(value)) return listing(check.strings('returns', value));

@@ -31,11 +31,27 @@ export function dataIn(values: readonly unknown[]): Set<unknown> {
   return data;
 }
 
-/** The data that two results of one default have in common. */
-export function sharedBetween(one: unknown, other: unknown): unknown[] {
-  const data = dataIn([other]);
-  return [...dataIn([one])].filter((value) => data.has(value));
+/**
+ * The data that two results of a default have in common. If `isTopFresh`, its library copies the top of a value, so the
+ * very same object twice comes from a function that means it to be shared.
+ */
+export function sharedBy(give: () => unknown, isTopFresh: boolean): unknown[] {
+  try {
+    const one = give();
+    const data = dataIn([one]);
+    const isCopied = isTopFresh && (Array.isArray(one) || isPlain(one));
+    if (data.size <= Number(isCopied)) return [];
+    const other = give();
+    return isCopied && one === other ? [] : [...dataIn([other])].filter((value) => data.has(value));
+  } catch {
+    // A default that throws fails the parses that need it, and no others.
+    return [];
+  }
 }
+
+/** The value of a function such as `() => value`, in which zod keeps a constant. Any other might do something. */
+export const constantOf = (give: (() => unknown) | undefined): unknown[] =>
+  give && /^\(\) ?=> ?[\w$]+$/.test(String(give)) ? sharedBy(give, false) : [];
 
 /** The value with a copy in the place of each part that `isShared`. It changes nothing, and keeps what holds none. */
 export function unshared(root: unknown, isShared: (value: object) => boolean): unknown {

@@ -39,14 +39,14 @@ function admitting(schema: Values, keys: readonly string[]): Values {
   for (const word of ['anyOf', 'oneOf', 'allOf']) {
     if (Array.isArray(schema[word])) admitted[word] = (schema[word] as Values[]).map((part) => admitting(part, keys));
   }
-  if (schema.additionalProperties === undefined) return admitted;
+  const { additionalProperties: others = {} } = schema;
+  if (isObject(others) && Object.keys(others).length === 0) return admitted;
   return { ...admitted, properties: { ...openFields(keys), ...(schema.properties as Values) } };
 }
 
 function isSimple({ additionalProperties: others = false, ...schema }: Values): boolean {
-  const takesAny = isObject(others) && Object.keys(others).length === 0;
   const words = ['$schema', '$comment', 'type', 'properties', 'required'];
-  return (others === false || takesAny) && Object.keys(schema).every((word) => words.includes(word));
+  return others === false && Object.keys(schema).every((word) => words.includes(word));
 }
 
 /** Layers read as one object where that says the same, and as `allOf` otherwise. */

@@ -8,7 +8,9 @@ export interface Shape {
   /** What it does with a key that it does not declare. */
   readonly others: 'strip' | 'keep' | 'check' | 'refuse';
   /** Set for a schema that takes no object at all: `string`, `array` and so on. */
-  readonly takes?: string;
+  readonly takes?: string | undefined;
+  /** For a union, the keys of each arm. */
+  readonly arms?: readonly (readonly string[])[] | undefined;
 }
 
 export const UNTOLD: Shape = { keys: undefined, required: [], others: 'keep' };
@@ -35,7 +37,12 @@ export function joinShapes(shapes: readonly Shape[], fits: 'some' | 'every'): Sh
   const keys = [...new Set(shapes.flatMap((shape) => shape.keys!))];
   const isRequired = (key: string): boolean =>
     shapes[fits === 'some' ? 'every' : 'some'](({ required }) => required.includes(key));
-  return { keys, required: keys.filter(isRequired), others };
+  const each = shapes.map((shape) => shape.arms ?? [shape.keys!]);
+  const arms =
+    fits === 'some'
+      ? each.flat()
+      : each.reduce((left, right) => left.flatMap((one) => right.map((other) => [...one, ...other])));
+  return { keys, required: keys.filter(isRequired), others, arms: arms.length > 1 ? arms : undefined };
 }
 
 /** A schema that hands its output to another, which sees whatever the first lets through. */

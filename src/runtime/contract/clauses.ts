@@ -15,6 +15,8 @@ export function validateReturns(
   clause: Clause,
   values: Values,
 ): Awaitable<Validation> {
-  const subject = { values, language, absent: language.missingReturn, filter: chain, strangers: () => [] };
-  return validateLayer(clause, subject, (key) => plan.returnKeys.includes(key));
+  const subject = { values, language, absent: language.missingReturn, filter: chain };
+  return validateLayer(clause, subject, (key) =>
+    plan.blueprint.returns.some((other) => other !== clause && other.keys?.includes(key)),
+  );
 }

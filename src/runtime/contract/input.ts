@@ -1,7 +1,6 @@
 /** The phase that holds a run to its declared input. */
 import { parseLayers } from '../../model/schema/layers.js';
 import { pathOf } from '../../model/schema/validate.js';
-import { wantsOf } from '../../model/schema/wanted.js';
 import { andThen, type Awaitable } from '../../support/async.js';
 import type { Values } from '../../support/objects.js';
 import type { Issue } from '../../types/schema.js';
@@ -9,17 +8,10 @@ import { invoke } from '../calls/invoke.js';
 import { failOnErrors } from '../outcome/thrown.js';
 import type { Execution } from '../run/execution.js';
 
-/** What the caller gave that no step takes from it. */
-function strangersOf({ task, data }: Execution): readonly string[] {
-  const { keys, optional = [] } = wantsOf(task).input;
-  return (data.givenKeys ?? []).filter((key) => !keys.includes(key) || optional.includes(key));
-}
-
 /** Parses the context with each layer's schema. The input is wrapped, since it may have a key called `then`. */
 export function readInput(execution: Execution, onIssue: (issue: Issue) => void): Awaitable<{ input: Values }> {
   const { data, language, plan, chain, task } = execution;
-  const strangers = (): readonly string[] => strangersOf(execution);
-  const subject = { values: data.context, language, absent: language.required, filter: chain, strangers };
+  const subject = { values: data.context, language, absent: language.required, filter: chain, given: data.givenKeys };
   return andThen(parseLayers(plan.blueprint.input, subject, task.name), (parsed) => {
     for (const issue of parsed.issues) onIssue(issue);
     return parsed;

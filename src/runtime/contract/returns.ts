@@ -2,7 +2,7 @@
 import type { Clause } from '../../model/schema/contract.js';
 import { pathOf } from '../../model/schema/validate.js';
 import { andThen, type Awaitable } from '../../support/async.js';
-import { isRecord, own, pick } from '../../support/objects.js';
+import { isRecord, own, pick, type Values } from '../../support/objects.js';
 import { invoke } from '../calls/invoke.js';
 import { failOnErrors } from '../outcome/thrown.js';
 import type { Execution } from '../run/execution.js';
@@ -22,6 +22,16 @@ export const hasReturnsToCheck = ({ plan, data, output, settings }: Execution): 
       ),
   );
 
+/** A key that was in the context already is no return if it belongs to an arm of the union that did not apply. */
+function keepToArm({ plan, output }: Execution, clause: Clause, parsed: Values): void {
+  const tellsArm = clause.others === 'strip' || clause.others === 'refuse';
+  for (const key of clause.keys!) {
+    const applies = (one: Clause): boolean | undefined =>
+      one === clause ? one.required.includes(key) || (tellsArm && Object.hasOwn(parsed, key)) : one.keys?.includes(key);
+    if (!output.wrote(key) && !plan.blueprint.returns.some(applies)) delete output.values[key];
+  }
+}
+
 export function checkReturns(execution: Execution): void {
   const { data, language, plan, output, settings } = execution;
   const { context } = data;
@@ -38,6 +48,7 @@ export function checkReturns(execution: Execution): void {
     const values = isWhole ? context : pick(context, (keys ?? Object.keys(context)).filter(counts));
     return andThen(validateReturns(execution, clause, values), ({ value, issues = [] }) => {
       if (!keys && isRecord(value)) output.complete(Object.keys(value));
+      if (clause.arms && isRecord(value)) keepToArm(execution, clause, value);
       for (const issue of issues) {
         const key = pathOf(issue).join('.') || 'returns';
         const isUnwritten = own(context, key) !== undefined && !counts(key);

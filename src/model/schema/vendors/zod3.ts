@@ -2,7 +2,7 @@
 import { andThen } from '../../../support/async.js';
 import { isObject, own, type Values } from '../../../support/objects.js';
 import type { Issue, Schema } from '../../../types/schema.js';
-import { sharedBetween } from '../defaults.js';
+import { constantOf } from '../defaults.js';
 import { joinShapes, pipeShapes, shapeOfFields, shapeOfType, UNTOLD, type Shape } from '../shape.js';
 import { maskOf, partsOf, type Vendor } from './vendor.js';
 import { toJsonSchema } from './zod3-json-schema.js';
@@ -36,13 +36,10 @@ const valuesIn = ({ _def }: Zod3): unknown[] => [...Object.values(_def), ...Obje
 const inside = (part: Zod3): Zod3[] => [...valuesIn(part), part._def.getter?.()].filter(isZod3);
 
 /** A default goes through its schema, which copies it, except for what `any` and its like take as it is. */
-function sharedBy(part: Zod3): unknown[] {
+function sharedIn(part: Zod3): unknown[] {
   const { defaultValue, catchValue, innerType } = part._def;
   const isOpen = (inner: Zod3): boolean => ['any', 'unknown'].includes(typeOf(inner));
-  const isScalar = (): boolean => ['string', 'number', 'boolean', 'enum', 'date'].includes(typeOf(innerType!));
-  const give = catchValue?.length === 0 && !isScalar() ? catchValue : defaultValue;
-  if (!give || (give === defaultValue && !partsOf(innerType!, inside).some(isOpen))) return [];
-  return sharedBetween(give(), give());
+  return constantOf(defaultValue && partsOf(innerType!, inside).some(isOpen) ? defaultValue : catchValue);
 }
 
 const synchronous = new WeakMap<Zod3, boolean>();
@@ -71,6 +68,6 @@ export const zod3: Vendor<Zod3> = {
       error ? { issues: error.issues.map(translated) } : { value: data },
     );
   },
-  sharedDefaultsOf: (schema) => partsOf(schema, inside).flatMap(sharedBy),
+  sharedDefaultsOf: (schema) => partsOf(schema, inside).flatMap(sharedIn),
   toJsonSchema,
 };

@@ -1,7 +1,7 @@
 import * as z from 'zod/v4';
 import { andThen } from '../../../support/async.js';
 import { isObject, own, type Values } from '../../../support/objects.js';
-import { sharedBetween } from '../defaults.js';
+import { constantOf, sharedBy } from '../defaults.js';
 import { joinShapes, pipeShapes, shapeOfFields, shapeOfType, UNTOLD, type Shape } from '../shape.js';
 import { maskOf, partsOf, standardJsonSchema, type Vendor } from './vendor.js';
 import { isSynchronous } from './zod4-synchronous.js';
@@ -52,21 +52,41 @@ function inside(part: Part): Part[] {
   return [...values, ...Object.values(definition.shape ?? {}), definition.getter?.()].flat().filter(isPart);
 }
 
-const HOLDERS = ['object', 'array', 'tuple', 'record', 'map', 'set', 'any', 'unknown', 'custom', 'transform'];
+const CONTAINERS = ['object', 'array', 'tuple', 'record'];
+const HOLDERS = [...CONTAINERS, 'map', 'set', 'date', 'any', 'unknown', 'custom', 'transform'];
 
-/** Only a call tells a value from a function, so a default is asked for only where it could be shared. */
-function sharedBy(part: Part): unknown[] {
+/** Only a call tells a default's value from its function, so it is asked for only where it could be shared. */
+function sharedIn(part: Part): unknown[] {
   const definition = definitionOf(part);
   const { type, innerType, catchValue } = definition;
-  if (type !== 'default' && type !== 'prefault' && catchValue?.length !== 0) return [];
-  const holders = partsOf(innerType!, inside).flatMap((one) => HOLDERS.indexOf(definitionOf(one).type) + 1 || []);
+  if (type !== 'default' && type !== 'prefault') return constantOf(catchValue);
+  const holders = partsOf(innerType!, inside)
+    .map((one) => definitionOf(one).type)
+    .filter((kind) => HOLDERS.includes(kind));
   // From 4.1, zod copies the top of a default itself.
-  const copiesTop = !catchValue && part._zod.version.minor > 0;
-  if (holders.length === 0 || (copiesTop && holders.length === 1 && holders[0]! <= HOLDERS.indexOf('any'))) return [];
-  const [one, other] = [0, 1].map(() => (catchValue ? catchValue() : definition.defaultValue));
-  // A function that gives the very same object means it to be shared.
-  return copiesTop && one === other ? [] : sharedBetween(one, other);
+  const copiesTop = part._zod.version.minor > 0;
+  if (holders.length === 0 || (copiesTop && holders.length === 1 && CONTAINERS.includes(holders[0]!))) return [];
+  return sharedBy(() => definition.defaultValue, copiesTop);
 }
+
+/** Before 4.0, zod describes a preprocessed value, such as a coercion's, as anything at all. */
+function converted(schema: Part, within: readonly Part[] = []): Values {
+  return z.toJSONSchema(schema, {
+    io: 'input',
+    unrepresentable: 'any',
+    override({ zodSchema, jsonSchema }) {
+      const { type, in: first, out } = definitionOf(zodSchema);
+      if (type !== 'pipe' || definitionOf(first!).type !== 'transform' || within.includes(zodSchema)) return;
+      if (['type', 'anyOf', 'allOf', 'enum', 'const', '$ref'].some((word) => word in jsonSchema)) return;
+      const inner = converted(out!, [...within, zodSchema]);
+      delete inner.$schema;
+      const isRecursive = JSON.stringify(inner).includes('"$ref":');
+      Object.assign(jsonSchema, isRecursive ? { $comment: RECURSIVE } : inner, { ...jsonSchema });
+    },
+  });
+}
+
+const RECURSIVE = 'This version of zod cannot describe a preprocessed schema that contains itself.';
 
 export const zod4: Vendor<z.ZodType> = {
   shapeOf,
@@ -94,8 +114,6 @@ export const zod4: Vendor<z.ZodType> = {
       parsed.success ? { value: parsed.data } : { issues: parsed.error.issues.map(translated) },
     );
   },
-  sharedDefaultsOf: (schema) => partsOf<Part>(schema, inside).flatMap(sharedBy),
-  toJsonSchema: (schema) =>
-    standardJsonSchema(schema, { unrepresentable: 'any' }) ??
-    (z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' }) as Values),
+  sharedDefaultsOf: (schema) => partsOf<Part>(schema, inside).flatMap(sharedIn),
+  toJsonSchema: (schema) => standardJsonSchema(schema, { unrepresentable: 'any' }) ?? converted(schema),
 };
