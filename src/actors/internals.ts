@@ -74,7 +74,6 @@ type Copy = (template: AnyMachineSnapshot, context: unknown, children: object) =
 
 const bySpreading: Copy = (template, context, children) => Object.assign({}, template, { context, children });
 
-/* eslint-disable @typescript-eslint/unbound-method -- They become the copy's own methods. */
 const byNaming: Copy = (template, context, children) => {
   const { status, output, error, machine, _nodes, value, tags, historyValue } = template;
   const { matches, hasTag, can, getMeta, toJSON } = template;
@@ -84,7 +83,6 @@ const byNaming: Copy = (template, context, children) => {
     matches, hasTag, can, getMeta, toJSON,
   } as AnyMachineSnapshot;
 };
-/* eslint-enable @typescript-eslint/unbound-method */
 
 /** Whether a snapshot of the XState that is installed has just the fields that are named above. */
 export function knowsSnapshots(): boolean {
