@@ -8,6 +8,8 @@ export type Simplify<Of> = { [Key in keyof Of]: Of[Key] } & {};
 /** Without index signatures. */
 export type Known<Of> = { [Key in keyof Of as string extends Key ? never : Key]: Of[Key] } & {};
 
+export type IsAny<Of> = 0 extends 1 & Of ? true : false;
+
 export type IsOptional<Of, Key extends keyof Of> = Empty extends Pick<Of, Key> ? true : false;
 
 export type Field = [key: PropertyKey, value: unknown, optional: boolean];

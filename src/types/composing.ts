@@ -12,7 +12,7 @@ import type {
   GroupOption,
   GroupOptions,
   HaltsWith,
-  Hint,
+  Hinted,
   IsCertain,
   KeysOf,
   Laying,
@@ -83,7 +83,7 @@ export interface Composing<At extends Flow, Declared, Halts, Traits> {
     Laid extends Supply<Sequence<At, Steps, Sees<Halts, Stops, Continues>>> = never,
     Into extends string = never,
   >(
-    tasks: Accepted<Given, Sequence<At, Steps, Sees<Halts, Stops, Continues>>, Steps> | Hint<Steps, StepsAt<At>>,
+    tasks: Hinted<Steps, StepsAt<At>, Accepted<Given, Sequence<At, Steps, Sees<Halts, Stops, Continues>>, Steps>>,
     options?: Written<Given> &
       GroupOptions<RunAt<At, Traits>, Stops, Continues> &
       Laying<[run: RunAt<At, Traits>], Laid> & {
@@ -106,7 +106,7 @@ export interface Composing<At extends Flow, Declared, Halts, Traits> {
     Merging extends MergeOption = never,
     Laid extends Supply<Sequence<At, Steps, 'nothing'>> = never,
   >(
-    tasks: Accepted<Given, Sequence<At, Steps, 'nothing'>, Steps> | Hint<Steps, StepsAt<At>>,
+    tasks: Hinted<Steps, StepsAt<At>, Accepted<Given, Sequence<At, Steps, 'nothing'>, Steps>>,
     options?: Written<Given> &
       GroupOptions<RunAt<At, Traits>, Stops, boolean> &
       PoolOptions &
@@ -138,7 +138,11 @@ export interface Composing<At extends Flow, Declared, Halts, Traits> {
     FailuresInto extends string = never,
   >(
     items: (run: RunAt<At, Traits>) => Awaitable<Iterable<Item> | AsyncIterable<Item>>,
-    task: Accepted<Given, NoInfer<Sequence<WithItem<At, Name, Item>, Step, 'nothing'>>, Step> | Hint<Step, StepsAt<At>>,
+    task: Hinted<
+      Step,
+      StepsAt<At>,
+      Accepted<Given, NoInfer<Sequence<WithItem<At, Name, Item>, Step, 'nothing'>>, Step>
+    >,
     options?: Written<Given> &
       GroupOptions<RunAt<At, Traits>, Stops, boolean> &
       PoolOptions &
@@ -175,20 +179,18 @@ export interface Composing<At extends Flow, Declared, Halts, Traits> {
     Laid extends Supply<Branch<At, By, Arms, Otherwise, Manner<Sees<Halts, Stops, Continues>, never>>> = never,
   >(
     by: By,
-    arms:
-      | Hint<Arms, ArmsAt<At, By>>
-      | ([ArmFaults<At, By, Arms, Otherwise>] extends [never]
-          ? Accepted<
-              Given,
-              NoInfer<Branch<At, By, Arms, Otherwise, Manner<Sees<Halts, Stops, Continues>, never>>>,
-              Arms
-            >
-          : NoInfer<ArmFaults<At, By, Arms, Otherwise>>),
+    arms: Hinted<
+      Arms,
+      ArmsAt<At, By>,
+      [ArmFaults<At, By, Arms, Otherwise>] extends [never]
+        ? Accepted<Given, NoInfer<Branch<At, By, Arms, Otherwise, Manner<Sees<Halts, Stops, Continues>, never>>>, Arms>
+        : NoInfer<ArmFaults<At, By, Arms, Otherwise>>
+    >,
     options?: Written<Given> &
       GroupOptions<RunAt<At, Traits>, Stops, Continues> &
       Laying<[run: RunAt<At, Traits>], Laid> & {
         /** The arm for any other value. `[]` does nothing. */
-        otherwise?: Otherwise | Hint<Otherwise, StepsAt<At>>;
+        otherwise?: Hinted<Otherwise, StepsAt<At>, Otherwise>;
       },
   ): Then<
     At,
@@ -209,7 +211,7 @@ export interface Composing<At extends Flow, Declared, Halts, Traits> {
     Continues extends boolean = false,
     Laid extends Supply<Sequence<At, Steps, Sees<Halts, Stops, Continues>>> = never,
   >(
-    tasks: Accepted<Given, Sequence<At, Steps, Sees<Halts, Stops, Continues>>, Steps> | Hint<Steps, StepsAt<At>>,
+    tasks: Hinted<Steps, StepsAt<At>, Accepted<Given, Sequence<At, Steps, Sees<Halts, Stops, Continues>>, Steps>>,
     options: Written<Given> &
       GroupOptions<RunAt<At, Traits>, Stops, Continues> &
       Laying<[run: NoInfer<RunAt<AfterRound<At, Sequence<At, Steps, false>, 'input', false>, Traits>>], Laid> &

@@ -1,6 +1,6 @@
 /** How inputs and returns add up from layer to layer. An option that was not written is `never`. */
 import type { Values } from '../support/objects.js';
-import type { Both, Drop, Empty, Known, Merge } from '../support/shapes.js';
+import type { Both, Drop, Empty, IsAny, Known, Merge } from '../support/shapes.js';
 import type { InputOf, OutputOf, Schema } from './schema.js';
 import type { TraitsWith } from './traits.js';
 
@@ -35,12 +35,14 @@ export type Working<Input, Returns> = (Input extends unknown
 
 type Maybe<Input, Returns> = Pick<Merge<Input, Partial<Returns>>, keyof Returns & keyof Merge<Input, Partial<Returns>>>;
 
+/** `Context`, unless one of its `Parts` was written as `any`, as in `Task<any, any, any>`, which every task must fit. */
+export type OrLoose<Parts, Context> = IsAny<Parts> extends true ? Parts : Context;
+
 /** A task that declares no returns may leave anything in its context. */
-export type ContextAfter<Input, Returns> = [keyof Returns] extends [never]
-  ? Input & Values
-  : Input extends unknown
-    ? Merge<Known<Input>, Returns>
-    : never;
+export type ContextAfter<Input, Returns> = OrLoose<
+  Input | Returns,
+  [keyof Returns] extends [never] ? Input & Values : Input extends unknown ? Merge<Known<Input>, Returns> : never
+>;
 
 /** What a definition or a base has so far. */
 export interface Contract<Input = unknown, Parsed = unknown, Returns = unknown, Traits = unknown> {

@@ -154,7 +154,9 @@ export type Follow<
       : FollowOne<At, So, Steps, How>;
 
 /** `Good` if the group has no faults. Otherwise their wording, which the compiler shows as the type it expected. */
-export type Unless<Group extends Followed, Good> = [Group['faults']] extends [never] ? Good : Worded<Group['faults']>;
+export type Unless<Group extends Followed, Good> = [Group['faults']] extends [never]
+  ? Good
+  : Worded<Group['faults']> & string;
 
 /** What a step's `input` must give: every key at fault, and any other only with the right type. */
 export type Supply<Group extends Followed> = Lacking<Group> & Partial<Group['needs']> & object;

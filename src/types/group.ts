@@ -68,5 +68,8 @@ export type Placed<Context> = { readonly '~context'?: Context };
 
 export type StepsAt<At extends Flow> = Placed<VisibleContext<At>> | readonly Placed<VisibleContext<At>>[];
 
-/** Shows the compiler `Place` while it infers `Steps`. Afterwards it is nothing, so no message has it. */
-export type Hint<Steps, Place> = [Steps] extends [never] ? Place : never;
+/**
+ * Shows the compiler `Place` while it infers `Steps`, and is `Wanted` afterwards, so no message has `Place`.
+ * A union of the two would have it infer each member of `a ? One : Other` apart, and keep only the first.
+ */
+export type Hinted<Steps, Place, Wanted> = [Steps] extends [never] ? Place : Wanted;

@@ -8,7 +8,7 @@ import type { Status } from './result.js';
 import type { Run } from './run.js';
 import type { Schema } from './schema.js';
 import type { Settings } from './settings.js';
-import type { AllFailures, Equipment } from './traits.js';
+import type { AllFailures, Equipment, TaskBreakpoints } from './traits.js';
 
 /** What a layer declares. The other options are typed from it. */
 export interface Declarations<New extends Layer, Stops = readonly Status[]> {
@@ -24,7 +24,7 @@ export interface Declarations<New extends Layer, Stops = readonly Status[]> {
     /** The statuses of a step that halt its workflow. Default: `['failed']`. */
     workflowBreakpoints?: Stops;
     /** The statuses for which `executeOrThrow` rejects. Default: `['skipped', 'failed']`. */
-    taskBreakpoints?: New['taskBreakpoints'];
+    taskBreakpoints?: New['taskBreakpoints'] | TaskBreakpoints;
   };
   /** What to drop from all that is inherited. */
   without?: {

@@ -25,11 +25,11 @@ export interface Settings<TheRun = Run> {
   /** The exceptions that are worth a retry. Default: all. */
   retryOn?: readonly ErrorClass[] | ((error: unknown, run: TheRun) => unknown);
   /** Milliseconds to wait before a retry. `attempt` is the one that just threw, from 1. Default: 0. */
-  retryDelay?: number | ((attempt: number, run: TheRun, error: unknown) => number);
+  retryDelay?: number | ((attempt: number, run: TheRun, error?: unknown) => number);
   /** How often an undo that threw or timed out is repeated. Above 0, it declares the undo safe to repeat. Default: 0. */
   rollbackRetries?: number;
   /** Milliseconds to wait before an undo is repeated. Default: 0. */
-  rollbackRetryDelay?: number | ((attempt: number, run: TheRun, error: unknown) => number);
+  rollbackRetryDelay?: number | ((attempt: number, run: TheRun, error?: unknown) => number);
   /** Milliseconds for one attempt at an undo, which then counts as having thrown `TimeoutError`. Default: no limit. */
   rollbackTimeout?: number;
   /** Whether a run must write each of its returns itself, and not just find it in the context. Default: `false`. */

@@ -76,7 +76,10 @@ export interface Runnable<Input, Context, Output, Adds, Traits> extends Omit<Any
   ): Promise<Result<Context, Output, AllFailures<Traits>>>;
   /** Runs it, then rejects if the status is in `taskBreakpoints`. */
   executeOrThrow<const Throws extends TaskBreakpoints = never>(
-    ...values: ExecuteArguments<Input, CallOptions<Traits> & { settings?: { taskBreakpoints?: Throws } | undefined }>
+    ...values: ExecuteArguments<
+      Input,
+      CallOptions<Traits> & { settings?: { taskBreakpoints?: Throws | TaskBreakpoints } | undefined }
+    >
   ): Promise<
     IsLenient<Traits, Throws> extends true
       ? Result<Context, Output, AllFailures<Traits>>

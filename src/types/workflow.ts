@@ -1,7 +1,7 @@
 /** The public type of workflows. */
 import type { Empty, Merge, Simplify } from '../support/shapes.js';
 import type { Composing } from './composing.js';
-import type { InputOption, InputWith, Layer, ParsedWith, ReturnsOption, ReturnsWith } from './contract.js';
+import type { InputOption, InputWith, Layer, OrLoose, ParsedWith, ReturnsOption, ReturnsWith } from './contract.js';
 import type { FailuresOption } from './failure.js';
 import type { ContextOf, Flow, Maybe } from './flow.js';
 import type { HaltsWith } from './group.js';
@@ -43,8 +43,8 @@ export interface Workflow<
   extends
     Runnable<
       Input,
-      FinalContext<ContextOf<Flow<Input, Parsed, Adds>>, Declared>,
-      OutputAt<ContextOf<Flow<Input, Parsed, Adds>>, Declared>,
+      OrLoose<Input | Parsed | Adds | Declared, FinalContext<ContextOf<Flow<Input, Parsed, Adds>>, Declared>>,
+      OrLoose<Declared, OutputAt<ContextOf<Flow<Input, Parsed, Adds>>, Declared>>,
       FinalAdds<Input, Parsed, Adds, Declared>,
       Traits
     >,
