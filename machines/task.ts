@@ -1,6 +1,38 @@
-/** A task: the lifecycle around one `work` function, with its retries. */
+/** A task: the lifecycle around one `work` function, with its retries. A wait's work is to give its answer. */
 import { enteringAroundAttempt, leavingAroundAttempt, lifecycle } from './lifecycle.js';
+import type { Phase } from './phases.js';
 import { all, type State, type Transition } from './vocabulary.js';
+
+/** It comes before the attempts, so that neither their transaction nor their time limit spans the waiting. */
+const waiting: Phase = {
+  name: 'preparingWait',
+  guard: all('isWait', 'isUnderway'),
+  states: (onward) => ({
+    preparingWait: {
+      entry: 'prepareWait',
+      on: {
+        'wait.prepared': [
+          { guard: 'hasEnded', target: 'endingWait' },
+          { guard: 'isWaitingInVain', actions: 'abort', target: 'endingWait' },
+          { target: 'waiting' },
+        ],
+      },
+    },
+    waiting: {
+      entry: ['announceWaiting', 'beginWait'],
+      exit: ['endWait', 'announceResuming'],
+      on: {
+        'wait.answered': { target: 'endingWait' },
+        'wait.expired': [
+          { guard: 'isSleep', target: 'endingWait' },
+          { actions: 'failOnDeadline', target: 'endingWait' },
+        ],
+        cancel: { actions: 'abort', target: 'endingWait' },
+      },
+    },
+    endingWait: { always: onward },
+  }),
+};
 
 const retryOrGiveUp: Transition[] = [
   { guard: all('mayRetry', 'hasRetryDelay'), actions: 'noteRetry', target: 'waitingToRetry' },
@@ -10,6 +42,7 @@ const retryOrGiveUp: Transition[] = [
 ];
 
 export const taskChart: State = lifecycle('task', [
+  waiting,
   enteringAroundAttempt,
   {
     name: 'working',

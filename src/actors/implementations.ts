@@ -18,6 +18,8 @@ import {
 } from '../runtime/undo/attempt.js';
 import { hasStepsToUndo, undoLastStep } from '../runtime/undo/compensation.js';
 import { beginRollback, endRollback, mustRollBack, tallyRollback } from '../runtime/undo/rollback.js';
+import { beginWait, endWait, failOnDeadline, prepareWait } from '../runtime/wait/wait.js';
+import { announceResuming, announceWaiting, endWaitsInVain, isWaitingInVain } from '../runtime/wait/waiters.js';
 import { enterAroundAttempt, hasAttemptLayers } from '../runtime/work/attempt-layers.js';
 import { endWork, mayRetry, noteRetry, recordException, startWork } from '../runtime/work/work.js';
 import {
@@ -34,10 +36,16 @@ import {
   propagateHeldBreakpoints,
   propagateStep,
 } from '../runtime/workflow/breakpoints.js';
+import type { OpenBranch } from '../runtime/workflow/kinds/branch.js';
+import type { OpenRepeat } from '../runtime/workflow/kinds/repeat.js';
 import { releaseStep, spawnSteps } from '../runtime/workflow/spawn.js';
 
 /** `child` is the id of the actor that has ended, when that is the event. */
 type Implementation<Value> = (run: Execution, child: string) => Value;
+
+const branchOf = (run: Execution): OpenBranch => run.steps!.open as OpenBranch;
+
+const loopOf = (run: Execution): OpenRepeat => run.steps!.open as OpenRepeat;
 
 export const guards: Record<GuardName, Implementation<boolean>> = {
   isUnderway: (run) => run.outcome.isUnderway,
@@ -67,6 +75,10 @@ export const guards: Record<GuardName, Implementation<boolean>> = {
   mustRollBack,
   isRootSuccessDue,
 
+  isWait: (run) => run.plan.blueprint.wait !== undefined,
+  isSleep: (run) => run.plan.blueprint.wait?.kind === 'sleep',
+  isWaitingInVain,
+
   hasNoGroupsLeft: (run) => !nextGroup(run),
   isConditional: (run) => nextGroup(run)!.condition !== undefined,
   isBreakpoint,
@@ -77,6 +89,17 @@ export const guards: Record<GuardName, Implementation<boolean>> = {
   isGroupIdle: (run) => run.steps!.open.pool.busy === 0,
   hasResultsToGather: (run) => run.steps!.open.hasResultsToGather,
   hasHeldBreakpoints: (run) => run.steps!.open.held.length > 0,
+  areAllStepsWaiting: (run) => run.steps!.open.pool.areAllWaiting,
+  isAnyStepAtWork: (run) => !run.steps!.open.pool.areAllWaiting,
+
+  isBranchNext: (run) => nextGroup(run)!.kind === 'branch',
+  isInBranch: (run) => run.steps!.open.group.kind === 'branch',
+  hasMatchingArm: (run) => branchOf(run).matchingArm !== undefined,
+  hasOtherwise: (run) => branchOf(run).otherwise !== undefined,
+  isInLoop: (run) => run.steps!.open.group.kind === 'repeat',
+  isLoopDone: (run) => loopOf(run).verdict!.isDone,
+  isLastRound: (run) => loopOf(run).isLastRound,
+  hasRoundDelay: (run) => loopOf(run).verdict!.delay > 0,
 
   undoesItself: (run) => run.undo.extent === 'wholly',
   hasStepsToUndo,
@@ -108,6 +131,14 @@ export const actions: Record<ActionName, Implementation<unknown>> = {
   runRootSuccessCallbacks,
   finish,
 
+  prepareWait,
+  beginWait,
+  endWait,
+  failOnDeadline,
+  announceWaiting,
+  announceResuming,
+  endWaitsInVain,
+
   beginSteps,
   openGroup,
   checkCondition,
@@ -120,6 +151,15 @@ export const actions: Record<ActionName, Implementation<unknown>> = {
   closeGroup: (run) => run.steps!.open.close(),
   gatherResults: (run) => run.steps!.open.gather(() => run.link.send('results.gathered')),
   endSteps: (run) => endWork(run),
+
+  readChoice: (run) => branchOf(run).readChoice(),
+  takeMatchingArm: (run) => branchOf(run).takeArm(branchOf(run).matchingArm!),
+  takeOtherwise: (run) => branchOf(run).takeArm(branchOf(run).otherwise!),
+  failOnChoice: (run) => branchOf(run).failOnChoice(),
+  askUntil: (run) => loopOf(run).askUntil(),
+  beginRound: (run) => loopOf(run).beginRound(),
+  startRoundDelay: (run) => startDelay(run, 'round', loopOf(run).verdict!.delay),
+  failOnRounds: (run) => loopOf(run).failOnRounds(),
 
   beginUndo: (run) => run.driver.startUndo(run),
   beginRollback,

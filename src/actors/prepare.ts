@@ -1,21 +1,25 @@
 /** Turns a call's input and options into the state of a new run. */
 import { captureScope } from '#platform';
 import { CALL_WIDE, toSettings } from '../model/config/settings.js';
+import { blueprintOf } from '../model/definition/blueprint.js';
 import { checker } from '../model/definition/checker.js';
+import { refuseMissingServices, toServices } from '../model/definition/services.js';
 import { RunChain } from '../model/result/chain.js';
 import { ambient, frameOf, type Frame } from '../runtime/calls/frame.js';
+import { declaredAbove } from '../runtime/calls/services.js';
 import { readCallInput, type CallInput } from '../runtime/contract/given.js';
 import { DirectDriver } from '../runtime/run/direct-driver.js';
 import type { Driver } from '../runtime/run/driver.js';
 import { Execution } from '../runtime/run/execution.js';
 import { Family } from '../runtime/run/family.js';
 import { replacementFor } from '../runtime/run/instruments.js';
+import type { Values } from '../support/objects.js';
 import type { ExecuteOptions } from '../types/run.js';
 import type { Settings } from '../types/settings.js';
 import type { AnyTask } from '../types/task.js';
 import { run } from './start.js';
 
-const OPTIONS = ['signal', 'dryRun', 'inspect', 'correlationId', 'locale', 'clock', 'settings', 'parent'];
+const OPTIONS = ['signal', 'dryRun', 'inspect', 'correlationId', 'locale', 'clock', 'settings', 'services', 'parent'];
 
 /** Checks the options, and gives the settings among them. */
 function settingsIn(task: AnyTask, options: ExecuteOptions): Settings {
@@ -42,12 +46,22 @@ function parentOf({ parent }: ExecuteOptions): Frame | undefined {
 export interface Origin {
   readonly driver: Driver;
   readonly chainId?: string;
+  /** What the worker supplies. */
+  readonly services?: Values | undefined;
 }
 
 const runRollback = (execution: Execution): Promise<unknown> => run(execution, 'rollback');
 
-const familyFor = ({ correlationId }: ExecuteOptions, origin: Origin | undefined): Family =>
-  new Family(new RunChain(correlationId, origin?.chainId), origin?.driver ?? new DirectDriver(), runRollback);
+const familyFor = ({ correlationId, clock }: ExecuteOptions, origin: Origin | undefined): Family =>
+  new Family(new RunChain(correlationId, origin?.chainId), origin?.driver ?? new DirectDriver(clock), runRollback);
+
+/** What the worker and the calls above have supplied, with this call's own over it. */
+function servicesFor(task: AnyTask, given: unknown, above: Execution | undefined, origin?: Origin): Values | undefined {
+  const inherited = above ? above.placement.services : origin?.services;
+  const supplied = given === undefined ? inherited : { ...inherited, ...toServices(checker(task.name), given) };
+  if (blueprintOf(task).needs.length > 0) refuseMissingServices(task, { ...declaredAbove(above), ...supplied });
+  return supplied;
+}
 
 export function prepare(task: AnyTask, input: unknown, given?: ExecuteOptions, origin?: Origin): Execution {
   const options = given ?? {};
@@ -58,7 +72,8 @@ export function prepare(task: AnyTask, input: unknown, given?: ExecuteOptions, o
   const isShared = above !== undefined && input === above.data.context;
   const { context, keys, problem }: CallInput = isShared ? { context: above.data.context } : readCallInput(task, input);
   const wide = own && Object.fromEntries(Object.entries(own).filter(([name]) => CALL_WIDE.includes(name)));
-  const execution = new Execution(replacementFor(task, above), {
+  const running = replacementFor(task, above);
+  const execution = new Execution(running, {
     family: above?.family ?? familyFor(options, origin),
     parent,
     step: undefined,
@@ -68,6 +83,7 @@ export function prepare(task: AnyTask, input: unknown, given?: ExecuteOptions, o
     callWide: wide ? { ...inherited?.callWide, ...wide } : inherited?.callWide,
     dryRun: options.dryRun === true || inherited?.dryRun === true,
     clock: options.clock ?? inherited?.clock,
+    services: servicesFor(running, options.services, above, origin),
   });
   const { data, cancelling, plan } = execution;
   cancelling.signal = options.signal;

@@ -1,12 +1,15 @@
-/** The objects that `defineTask` and `defineWorkflow` give. Their public types are in `types.ts`. */
+/** The objects that `defineTask` and `defineWorkflow` give. Their public types are in `types/`. */
 import type { AnyStateMachine } from 'xstate';
 import { execute, executeOrThrow, standaloneMachine } from '../actors/execute.js';
 import { blueprintOf, type Blueprint } from '../model/definition/blueprint.js';
 import { checker } from '../model/definition/checker.js';
 import { describe } from '../model/definition/describe.js';
+import { needsOf } from '../model/definition/services.js';
+import { toBranchGroup } from '../model/groups/branch.js';
 import { toEachGroup } from '../model/groups/each.js';
 import type { Group } from '../model/groups/group.js';
 import { toParallelGroup } from '../model/groups/parallel.js';
+import { toRepeatGroup } from '../model/groups/repeat.js';
 import { toStepGroup } from '../model/groups/step.js';
 import { BLUEPRINT, INSPECT } from '../support/shared.js';
 import type { Description } from '../types/description.js';
@@ -74,6 +77,14 @@ class WorkflowDefinition extends Definition {
     return this.#with(toEachGroup(checker(this.name), items, task, options));
   }
 
+  branch(by: unknown, arms: unknown, options?: unknown): Definition {
+    return this.#with(toBranchGroup(checker(this.name), by, arms, options));
+  }
+
+  repeat(tasks: unknown, options?: unknown): Definition {
+    return this.#with(toRepeatGroup(checker(this.name), tasks, options));
+  }
+
   #with(group: Group): Definition {
     const filters = group.tasks.map(blueprintOf).flatMap(({ layers, stepFilters }) => {
       const { filter } = layers.findLast(({ settings }) => settings.filter)?.settings ?? {};
@@ -85,6 +96,10 @@ class WorkflowDefinition extends Definition {
       parent: this.task,
       group,
       stepFilters: [...new Set([...blueprint.stepFilters, ...filters])],
+      needs: needsOf(blueprint.services, [
+        ...blueprint.needs,
+        ...group.tasks.flatMap((task) => blueprintOf(task).needs),
+      ]),
     });
   }
 }

@@ -34,7 +34,7 @@ function lifecycle(name: string): string[] {
 
 function titleOf({ kind, concurrency, as, into, continueOnFailure }: GroupDescription): string {
   const parts = [
-    { step: 'in order', parallel: 'in parallel', each: `for each ${as}` }[kind],
+    { step: 'in order', parallel: 'in parallel', each: `for each ${as}`, branch: 'one arm', repeat: 'in rounds' }[kind],
     kind !== 'step' && concurrency && `${concurrency} at a time`,
     into !== undefined && `into ${into}`,
     continueOnFailure && 'continuing on failure',

@@ -10,7 +10,7 @@ const INVALID_KEYS = 20;
 export function placeOf({ placement: { step }, workflow }: Execution): Place | undefined {
   if (!step || !workflow) return undefined;
   const { group, position } = step;
-  return workflow.plan.groups[group]!.kind === 'each' ? { group, task: 0, item: position } : { group, task: position };
+  return { group, ...workflow.plan.groups[group]!.placeOf(position) };
 }
 
 /** Its debts are busy while a stand-in undoes it once more. */

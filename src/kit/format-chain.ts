@@ -27,7 +27,10 @@ function notesOn(result: Result): string[] {
   const isOutstanding = result.outstanding[0] === result;
   const below = result.outstanding.length - Number(isOutstanding);
   const notes = [
-    causedFailure && (causedFailure === result ? `source: ${source}` : `from ${causedFailure.task.name}`),
+    causedFailure &&
+      (causedFailure === result
+        ? `source: ${source}${result.failure ? `, failure: ${result.failure.code}` : ''}`
+        : `from ${causedFailure.task.name}`),
     retries > 0 && `${retries} ${retries === 1 ? 'retry' : 'retries'}`,
     abandoned && 'abandoned',
     rolledBack && 'undone',

@@ -16,6 +16,7 @@ const ENGLISH: Language = {
   unwrittenReturn: 'must be set in the context by this run',
   cancelled: 'Cancelled',
   timedOut: (ms) => `Timed out after ${ms} ms`,
+  outOfRounds: (max) => `Not done after ${max} ${max === 1 ? 'round' : 'rounds'}`,
   notAnObject: (received) => `expected an object, received ${received}`,
   refusals: {},
 };

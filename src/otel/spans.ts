@@ -12,11 +12,25 @@ export const prefixed = (values: Values): Attributes =>
     Object.entries(values).flatMap(([key, value]) => (value === undefined ? [] : [[`taskchart.${key}`, value]])),
   ) as Attributes;
 
-export const identityOf = ({ task, id, chain, settings, placement: { index, dryRun } }: Execution): Attributes =>
-  prefixed({
+/** Which arm, round or item of its workflow a step belongs to. */
+function placeOf({ workflow, placement: { step } }: Execution): Values {
+  if (!workflow || !step) return {};
+  const group = workflow.plan.groups[step.group]!;
+  const { task, item, round } = group.placeOf(step.position);
+  const arm = group.kind === 'branch' ? group.arms.find(({ to }) => task < to) : undefined;
+  return { item, round, arm: arm && (arm.when ?? 'otherwise') };
+}
+
+export function identityOf(execution: Execution): Attributes {
+  const { task, id, chain, settings, plan } = execution;
+  const { index, dryRun } = execution.placement;
+  return prefixed({
+    ...placeOf(execution),
+    wait: plan.blueprint.wait?.kind,
     ...{ task: task.name, id, index, chain_id: chain.id, correlation_id: chain.correlationId },
     ...{ tags: [...settings.tags], dry_run: dryRun },
   });
+}
 
 function outstandingOf({ outcome }: Execution): string[] | undefined {
   const { outstanding } = outcome.result!;
@@ -30,9 +44,9 @@ function recordError(span: Span, { chain }: Execution, error: unknown): void {
   if (causes) span.addEvent('exception_causes', prefixed({ causes }));
 }
 
-/** Few distinct values, as OpenTelemetry asks: the class of what was thrown, or else the source. */
-function errorTypeOf({ threw, cause, source }: Verdict): string {
-  return (threw && /^\[(\w+)\]/.exec(reasonFor(cause, () => true))?.[1]) || source!;
+/** Few distinct values, as OpenTelemetry asks: the class of what was thrown, the declared code, or else the source. */
+function errorTypeOf({ threw, cause, source, failure }: Verdict): string {
+  return (threw && /^\[(\w+)\]/.exec(reasonFor(cause, () => true))?.[1]) || failure?.code || source!;
 }
 
 export function describeRun(span: Span, execution: Execution): void {
@@ -45,6 +59,7 @@ export function describeRun(span: Span, execution: Execution): void {
     prefixed({
       ...{ status, reason, source, retries, abandoned, rolled_back: result.rolledBack },
       outstanding: outstandingOf(execution),
+      failure: result.failure?.code,
       origin: result.causedFailure?.task.name,
       metadata: Object.keys(metadata).length > 0 ? json(metadata) : undefined,
       context: settings.logContext ? json(context) : undefined,

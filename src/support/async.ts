@@ -21,3 +21,6 @@ export function shielded(action: () => unknown, onError: (error: unknown) => voi
 
 /** The longest wait that a timer takes. Anything longer would fire at once. */
 export const LONGEST_DELAY = 2 ** 31 - 1;
+
+/** The longest wait whose end a `Date` can still hold, give or take some thousand years. */
+export const LONGEST_WAIT = 8e15;

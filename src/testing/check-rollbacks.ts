@@ -10,7 +10,9 @@ import type { Awaitable } from '../support/async.js';
 import { fullReasonFor } from '../support/report/reason.js';
 import type { Result } from '../types/result.js';
 import type { Run } from '../types/run.js';
-import type { AnyTask, InputFrom } from '../types/task.js';
+import type { AnyTask, InputFrom, OptionsFrom } from '../types/task.js';
+import type { AnyWait } from '../types/wait.js';
+import { runSkippingTime, type FastForwardOptions } from './fast-forward.js';
 import { withRule } from './rules.js';
 import { checkFailOptions, failing, type FailOptions } from './stand-ins.js';
 
@@ -34,6 +36,10 @@ function stepsOf(workflow: AnyTask): { step: AnyTask; path: Path }[] {
   );
 }
 
+const hasWaits = (task: AnyTask): boolean =>
+  blueprintOf(task).wait !== undefined ||
+  groupsOf(task).some((group) => group.kind === 'repeat' || group.tasks.some(hasWaits));
+
 /** A path, unlike a task, tells apart two uses of one task. */
 function changeAt(task: AnyTask, [first, ...rest]: Path, change: (task: AnyTask) => AnyTask): AnyTask {
   if (!first || blueprintOf(task).kind === 'task') return change(task);
@@ -47,19 +53,21 @@ function changeAt(task: AnyTask, [first, ...rest]: Path, change: (task: AnyTask)
 /**
  * Runs a workflow once for each of its steps, failing that step, and calls `verify` after each run.
  * It rejects, naming the step, if `verify` throws or returns `false`, if an undo throws, or if anything is left outstanding.
+ * Waits take no time, and get the `answers` as under `fastForward`.
  * @example await checkRollbacks(PlaceOrder, order, async () => expect(await stockLeft()).toEqual(before));
  */
-export async function checkRollbacks<Of extends AnyTask>(
+export async function checkRollbacks<Of extends AnyTask, const Waits extends readonly AnyWait[] = []>(
   workflow: Of,
   input: InputFrom<Of> | (() => Awaitable<InputFrom<Of>>),
   verify: (check: RollbackCheck) => unknown,
-  options: Pick<FailOptions, 'when'> = {},
+  options: Pick<FailOptions, 'when'> & Pick<OptionsFrom<Of>, 'services'> & FastForwardOptions<Waits> = {},
 ): Promise<RollbackCheck[]> {
   const check = checker('checkRollbacks');
   const steps = stepsOf(check.task('the first argument', workflow));
   if (steps.length === 0) check.fail(`${workflow.name} has no steps.`);
   check.fn('verify', verify);
-  checkFailOptions('checkRollbacks', options, ['when']);
+  checkFailOptions('checkRollbacks', options, ['when', 'answers', 'services']);
+  const { answers, services } = options;
   const checks: RollbackCheck[] = [];
   for (const { step, path } of steps) {
     let [reached, ended] = [false, false];
@@ -67,7 +75,10 @@ export async function checkRollbacks<Of extends AnyTask>(
     const failAtEnd = (run: Run): never => ((ended = true), run.fail('Failed by the test, at the end'));
     const changed = changeAt(workflow, path, (task) => failing(task, options, () => (reached = true)));
     const given: unknown = typeof input === 'function' ? await input() : input;
-    const result = await execute(derive(changed, { callbacks: { afterExecution: failAtEnd } }), given);
+    const ending = derive(changed, { callbacks: { afterExecution: failAtEnd } });
+    const result = await (answers || hasWaits(workflow)
+      ? runSkippingTime('checkRollbacks', ending, given, { answers, services })
+      : execute(ending, given, { services }));
     const problem = (what: string, cause?: unknown): Error =>
       new Error(`With ${step.name} made to fail, ${what}\n\n${formatChain(result)}\n`, { cause });
     if (!reached && !ended) throw problem(`${workflow.name} ended before that step. Give it input that succeeds.`);

@@ -3,6 +3,7 @@ import { defineTask } from '../define/define.js';
 import { derive } from '../define/definition.js';
 import { blueprintOf, isTask } from '../model/definition/blueprint.js';
 import { checker } from '../model/definition/checker.js';
+import { replacedSteps } from '../model/definition/services.js';
 import type { Awaitable } from '../support/async.js';
 import type { Run } from '../types/run.js';
 import type { AnyTask } from '../types/task.js';
@@ -41,11 +42,16 @@ export function replaceTask<Of extends AnyTask, Original extends AnyTask>(
   const check = checker('replaceTask');
   check.task('the first argument', within);
   const { kind, name, rollback } = blueprintOf(check.task('the second argument', original));
-  if (isTask(replacement)) return swap(within, original, () => derive(replacement, {}));
+  const replaced = (make: () => AnyTask): Of => {
+    const copy = swap(within, original, make);
+    replacedSteps.set(copy, original);
+    return copy;
+  };
+  if (isTask(replacement)) return replaced(() => derive(replacement, {}));
   const work = check.fn('a replacement that is no task', replacement);
   const silent = rollback || kind === 'workflow' ? { rollback: (): void => undefined } : {};
   const standIn = kind === 'task' ? derive(original, { work, ...silent }) : defineTask({ name, work, ...silent });
-  return swap(within, original, () => standIn);
+  return replaced(() => standIn);
 }
 
 export function checkFailOptions(subject: string, options: FailOptions, known: string[]): void {

@@ -130,7 +130,7 @@ export interface Composing<At extends Flow, Declared, Halts, Traits> {
   each<
     Item,
     Step extends AnyTask,
-    Given extends GroupOption | keyof PoolOptions | 'as' | 'into' | 'failuresInto' = never,
+    Given extends GroupOption | keyof PoolOptions | 'as' | 'into' | 'failuresInto' | 'keepResults' = never,
     const Stops extends readonly Status[] = never,
     Name extends string = 'item',
     Into extends string = never,
@@ -153,6 +153,8 @@ export interface Composing<At extends Flow, Declared, Halts, Traits> {
         into?: Into;
         /** Tolerates items that fail, and lists them under this key. `into` then has the outputs of the others. */
         failuresInto?: FailuresInto;
+        /** `false` drops from the chain each item that went well and has nothing to undo, to save memory. Default: `true`. */
+        keepResults?: boolean;
       },
   ): Then<
     At,

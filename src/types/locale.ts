@@ -32,6 +32,8 @@ export interface Messages {
   unwrittenReturn: string;
   cancelled: string;
   timedOut(ms: number): string;
+  /** The reason when a loop reaches its `max`. */
+  outOfRounds(max: number): string;
   /** Follows the word `input` when the input is no object. */
   notAnObject(received: string): string;
   /** Why `coerce` or `present` refuses a value. Each follows the key. */

@@ -29,6 +29,8 @@ export interface Outcome {
   readonly reason: string | undefined;
   readonly metadata: Metadata;
   readonly cause: unknown;
+  /** Set after `run.failWith`. */
+  readonly failure?: Failure | undefined;
 }
 
 /** An error that came too late to change the outcome. */
@@ -92,7 +94,7 @@ interface CommonResult<Context, Output, Failures> {
   /** Whether the run was undone, and nothing of it is `outstanding`. */
   readonly rolledBack: boolean;
   /**
-   * The results, of this run and of its steps at any depth, whose effect may still stand though it should have been
+   * The results, of this run and of the runs nested in it, whose effect may still stand though it should have been
    * undone: the undo failed for good, or the work was abandoned and has a rollback. `retryRollback` repeats them.
    */
   readonly outstanding: readonly Result[];

@@ -68,4 +68,6 @@ export interface Configuration {
   settings?: Settings;
   callbacks?: Callbacks;
   middleware?: MiddlewareList;
+  /** Supplies or replaces services by name. */
+  services?: object;
 }

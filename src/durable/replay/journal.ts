@@ -7,6 +7,9 @@ import { applyInterruption } from '../../runtime/run/direct-driver.js';
 import type { Driver, Interruption } from '../../runtime/run/driver.js';
 import type { Execution } from '../../runtime/run/execution.js';
 import { setClockTimer, type TimerPurpose } from '../../runtime/run/timers.js';
+import { waitInMemory } from '../../runtime/wait/in-memory.js';
+import type { Awaited } from '../../runtime/wait/wait.js';
+import type { Values } from '../../support/objects.js';
 import type { Catalogue } from '../catalogue.js';
 import type { Entry } from '../stored/format.js';
 import { decodeVerdict, encodeVerdict } from '../stored/reports.js';
@@ -68,6 +71,14 @@ export class RunJournal implements Driver {
 
   setTimer(execution: Execution, _purpose: TimerPurpose, ms: number, fire: () => void): () => void {
     return setClockTimer(execution.link.actor!.clock, ms, fire);
+  }
+
+  wait(execution: Execution, awaited: Awaited, settle: (answer: Values | undefined) => void): () => void {
+    return waitInMemory(execution, awaited, settle);
+  }
+
+  pace(proceed: () => void): void {
+    proceed();
   }
 
   needsItemsAtOnce(workflow: Execution): boolean {

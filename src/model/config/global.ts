@@ -1,5 +1,11 @@
+import type { Values } from '../../support/objects.js';
 import { shared } from '../../support/shared.js';
 import type { Layer } from './layer.js';
 
-/** `layers` is replaced, never changed, so a plan can tell by identity that it is out of date. */
-export const configuration = shared('configuration', (): { layers: readonly Layer[] } => ({ layers: [] }));
+interface Configured {
+  /** It is replaced at each change, never changed, so a plan can tell by identity that it is out of date. */
+  layers: readonly Layer[];
+  services: Values;
+}
+
+export const configuration = shared('configuration', (): Configured => ({ layers: [], services: {} }));

@@ -1,3 +1,4 @@
+import type { Values } from '../../support/objects.js';
 import type { Filter } from '../../support/report/filter.js';
 import type { AnyTask } from '../../types/task.js';
 import { blueprintOf, groupsOf, type Blueprint } from '../definition/blueprint.js';
@@ -19,6 +20,7 @@ export interface Plan {
   /** Whether it has a `rollback`, or callbacks around one. */
   readonly readsOutputInUndo: boolean;
   readonly filters: readonly Filter[];
+  readonly configuredServices: Values;
   readonly globalLayers: readonly Layer[];
 }
 
@@ -48,6 +50,7 @@ function resolve(task: AnyTask): Plan {
       blueprint.rollback !== undefined ||
       ['beforeRollback', 'aroundRollback', 'afterRollback'].some((name) => hooks[name]!.length > 0),
     filters: [...new Set([settings.filter, ...blueprint.stepFilters])],
+    configuredServices: configuration.services,
     globalLayers: configuration.layers,
   };
 }

@@ -1,18 +1,22 @@
 /** What a definition is made of, once its options have been checked. */
-import { isObject } from '../../support/objects.js';
+import { isObject, type Values } from '../../support/objects.js';
 import type { Filter } from '../../support/report/filter.js';
 import { BLUEPRINT } from '../../support/shared.js';
 import type { Run } from '../../types/run.js';
 import type { AnyTask } from '../../types/task.js';
 import type { Layer } from '../config/layer.js';
-import type { Clause } from '../schema/contract.js';
 import type { Group } from '../groups/group.js';
+import type { Clause } from '../schema/contract.js';
+import type { FailureSchemas } from './failures.js';
+import type { WaitPlan } from './wait.js';
 
 /** What bases, tasks and workflows inherit. */
 export interface Heritage {
   readonly layers: readonly Layer[];
   readonly input: readonly Clause[];
   readonly returns: readonly Clause[];
+  readonly services: Values;
+  readonly failures: FailureSchemas;
 }
 
 export interface Blueprint extends Heritage {
@@ -20,6 +24,8 @@ export interface Blueprint extends Heritage {
   readonly name: string;
   readonly description: string | undefined;
   readonly work: ((run: Run) => unknown) | undefined;
+  /** Set in place of `work`. */
+  readonly wait: WaitPlan | undefined;
   readonly rollback: ((run: Run) => unknown) | undefined;
   /** The definition that this one was derived from, by `extend` or by adding a group. */
   readonly parent: AnyTask | undefined;
@@ -27,6 +33,8 @@ export interface Blueprint extends Heritage {
   readonly group: Group | undefined;
   /** The filters that a workflow's steps set. Their secrets are in its context before they start. */
   readonly stepFilters: readonly Filter[];
+  /** The services that it or its steps have no value for. */
+  readonly needs: readonly string[];
 }
 
 export const isTask = (value: unknown): value is AnyTask => isObject(value) && BLUEPRINT in value;

@@ -1,4 +1,4 @@
-import { LONGEST_DELAY } from '../../support/async.js';
+import { LONGEST_DELAY, LONGEST_WAIT } from '../../support/async.js';
 import { isRecord, type Values } from '../../support/objects.js';
 import { show, unknownName } from '../../support/text.js';
 import type { AnyTask } from '../../types/task.js';
@@ -61,6 +61,12 @@ export class Checker {
   milliseconds(name: string, value: unknown): number {
     const valid = typeof value === 'number' && value >= 0 && value <= LONGEST_DELAY;
     return valid ? value : this.expected(name, `milliseconds from 0 to ${LONGEST_DELAY}`, value);
+  }
+
+  /** Milliseconds that may be more than one timer takes. */
+  duration(name: string, value: unknown): number {
+    const valid = typeof value === 'number' && value >= 0 && value <= LONGEST_WAIT;
+    return valid ? value : this.expected(name, 'milliseconds, 0 or more', value);
   }
 
   /** An object with these methods. */

@@ -1,7 +1,7 @@
 import type { GroupOutline, Outline } from '../../types/outline.js';
 import type { AnyTask } from '../../types/task.js';
-import { blueprintOf, groupsOf } from './blueprint.js';
 import type { Group } from '../groups/group.js';
+import { blueprintOf, groupsOf } from './blueprint.js';
 
 const known = new WeakMap<AnyTask, Outline>();
 
@@ -9,14 +9,14 @@ const outlineOfGroup = (group: Group): GroupOutline => ({
   kind: group.kind,
   tasks: group.tasks.map(outlineOf),
   ...(group.condition && { conditional: true }),
-  ...(group.kind === 'each' && { key: group.as }),
+  ...group.outline,
 });
 
 /** Unlike `describe`, it reads no schema and no setting, so it is the same in every process and cannot throw. */
 export function outlineOf(task: AnyTask): Outline {
   if (!known.has(task)) {
-    const { name, kind } = blueprintOf(task);
-    known.set(task, { name, kind, groups: groupsOf(task).map(outlineOfGroup) });
+    const { name, kind, wait } = blueprintOf(task);
+    known.set(task, { name, kind, ...(wait && { wait: wait.kind }), groups: groupsOf(task).map(outlineOfGroup) });
   }
   return known.get(task)!;
 }

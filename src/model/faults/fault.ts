@@ -1,7 +1,8 @@
 import { isObject, type Values } from '../../support/objects.js';
 import { FAULT } from '../../support/shared.js';
+import type { Failure } from '../../types/failure.js';
 import type { Chain, Result } from '../../types/result.js';
-import type { AnyTask } from '../../types/task.js';
+import type { AnyTask, FaultFrom } from '../../types/task.js';
 import { derivesFrom } from '../definition/blueprint.js';
 import { checker } from '../definition/checker.js';
 import { originOf } from '../result/result.js';
@@ -37,6 +38,11 @@ export class Fault extends Error {
     return this.#result.task;
   }
 
+  /** What `run.failWith` was given. */
+  get failure(): Failure | undefined {
+    return this.#result.failure;
+  }
+
   get context(): Values {
     return this.#result.context;
   }
@@ -49,6 +55,10 @@ export class Fault extends Error {
    * Matches faults that began in, or passed through, one of these tasks or one derived from it.
    * @example if (error instanceof FailFault.for(ChargeCard)) askForAnotherCard();
    */
+  static for<Match extends Fault, Tasks extends AnyTask[] = AnyTask[]>(
+    this: FaultMatcher<Match>,
+    ...tasks: Tasks
+  ): FaultMatcher<FaultFrom<Match, Tasks[number]>>;
   static for<Match extends Fault>(this: FaultMatcher<Match>, ...tasks: AnyTask[]): FaultMatcher<Match> {
     for (const task of tasks) checker('Fault.for').task('each argument', task);
     return matcher(this, ({ result }) => {

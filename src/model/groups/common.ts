@@ -1,5 +1,6 @@
 import { toList, type Values } from '../../support/objects.js';
 import type { Description, GroupDescription } from '../../types/description.js';
+import type { GroupOutline, Place } from '../../types/outline.js';
 import type { Status } from '../../types/result.js';
 import type { AnyTask } from '../../types/task.js';
 import { toCondition } from '../config/callable.js';
@@ -18,7 +19,11 @@ export interface CommonGroup {
   readonly input: AnyFunction | undefined;
   readonly concurrency: number;
   /** What its kind adds to its description. */
-  details(describe: (task: AnyTask) => Description): Partial<GroupDescription>;
+  details(tasks: Description[]): Partial<GroupDescription>;
+  /** And to its outline. */
+  readonly outline: Partial<GroupOutline>;
+  /** Which of its tasks the step at that position runs, and for which item or round. */
+  placeOf(position: number): Omit<Place, 'group'>;
 }
 
 const COMMON = ['if', 'unless', 'breakpoints', 'continueOnFailure', 'input'];
@@ -52,6 +57,8 @@ export function toCommonGroup(check: Checker, tasks: AnyTask[], options: Values,
     input: input === undefined ? undefined : check.fn("a step's input", input),
     concurrency: concurrency === Infinity ? Infinity : check.integer('concurrency', concurrency, 1),
     details: () => ({}),
+    outline: {},
+    placeOf: (task) => ({ task }),
   };
 }
 

@@ -46,6 +46,11 @@ export class RunChain implements Chain {
     this.#results = undefined;
   }
 
+  /** Leaves the place empty for good. */
+  vacate(index: number): void {
+    this.#places[index] = this.#results = undefined;
+  }
+
   at(index: number): Result | undefined {
     return this.#places[index];
   }

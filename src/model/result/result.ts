@@ -2,6 +2,7 @@ import { isObject, type Values } from '../../support/objects.js';
 import { sanitize } from '../../support/report/sanitize.js';
 import { INSPECT, LINEAGE } from '../../support/shared.js';
 import { show, unknownName } from '../../support/text.js';
+import type { Failure } from '../../types/failure.js';
 import type { FailureSource, HookError, Metadata, Result, ResultJSON, Status } from '../../types/result.js';
 import type { AnyTask } from '../../types/task.js';
 import type { RunChain } from './chain.js';
@@ -13,6 +14,7 @@ export interface Verdict {
   readonly reason?: string;
   readonly cause?: unknown;
   readonly source?: FailureSource;
+  readonly failure?: Failure;
   /** The result that this one was taken over from. */
   readonly origin?: Result;
   /** Whether `cause` was thrown, which its value cannot tell: `undefined` can be thrown too. */
@@ -52,6 +54,7 @@ export class RunResult {
   readonly status: Status;
   readonly reason: string | undefined;
   readonly source: FailureSource | undefined;
+  readonly failure: Failure | undefined;
   readonly metadata: Metadata;
   readonly cause: unknown;
   readonly context: Values;
@@ -72,6 +75,7 @@ export class RunResult {
     this.status = verdict.status;
     this.reason = verdict.reason;
     this.source = verdict.source;
+    this.failure = verdict.failure;
     this.metadata = verdict.metadata;
     this.cause = verdict.cause;
     this.context = facts.context;
@@ -140,7 +144,7 @@ export class RunResult {
   toJSON(): ResultJSON {
     const { id, index, chain, state, status, reason, source, metadata, cause, context, output } = this;
     const { retries, duration, rolledBack, abandoned, hookErrors, failureRole } = this;
-    const data = { metadata, cause, context, output };
+    const data = { ...(this.failure && { failure: this.failure }), metadata, cause, context, output };
     return {
       task: this.task.name,
       ...{ id, index, chainId: chain.id, correlationId: chain.correlationId, state, status, reason, source },

@@ -39,6 +39,11 @@ export class Calls {
     this.#frame = new Frame(this.#frame.execution);
   }
 
+  /** Whether a function is running that is not just waiting for `next()`. */
+  get isBusy(): boolean {
+    return this.#inFlight?.some((call) => !call.isWaiting?.()) ?? false;
+  }
+
   add(call: Call): void {
     (this.#inFlight ??= []).push(call);
   }

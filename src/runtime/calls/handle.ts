@@ -1,17 +1,19 @@
+import { ErrorList } from '../../model/schema/error-list.js';
 import type { Values } from '../../support/objects.js';
 import { sanitize } from '../../support/report/sanitize.js';
 import { FRAME, INSPECT } from '../../support/shared.js';
 import type { RunLogger } from '../../types/logger.js';
 import type { Chain, Result } from '../../types/result.js';
 import type { Errors, Run } from '../../types/run.js';
-import { ErrorList } from '../contract/error-list.js';
 import { runLogger } from '../logging/log.js';
-import { halt, propagate } from '../outcome/halts.js';
+import { failWith, halt, propagate } from '../outcome/halts.js';
 import type { Frame } from './frame.js';
+import { servicesOf } from './services.js';
 
 /** The `run` that user code sees. Each part is made when it is asked for, and its functions can be destructured. */
 export class RunHandle implements Run {
   readonly #frame: Frame;
+  #services: Values | undefined;
 
   constructor(frame: Frame) {
     this.#frame = frame;
@@ -66,6 +68,10 @@ export class RunHandle implements Run {
     return this.#frame.retired ? new ErrorList() : this.#frame.execution.data.errors;
   }
 
+  get services(): Values {
+    return (this.#services ??= servicesOf(this.#frame.execution));
+  }
+
   get result(): Result | undefined {
     return this.#frame.execution.outcome.result as Result | undefined;
   }
@@ -76,6 +82,10 @@ export class RunHandle implements Run {
 
   get fail(): Run['fail'] {
     return (reason, metadata) => halt(this.#frame, 'failed', reason, metadata);
+  }
+
+  get failWith(): (code: unknown, data?: unknown, reason?: unknown) => never {
+    return (code, data, reason) => failWith(this.#frame, code, data, reason);
   }
 
   get succeed(): Run['succeed'] {
@@ -92,10 +102,12 @@ export class RunHandle implements Run {
     const {
       chain,
       outcome,
+      waiting,
       data: { context },
     } = this.#frame.execution;
     const data = sanitize({ input, context }, chain.isSecret) as Values;
-    return { id, name, attempt, status: outcome.status, reason: outcome.verdict.reason, ...data };
+    const awaited = waiting?.withdraw && { waiting: { key: waiting.awaited.key, until: waiting.awaited.until } };
+    return { id, name, attempt, status: outcome.status, reason: outcome.verdict.reason, ...data, ...awaited };
   }
 
   [INSPECT](): unknown {

@@ -1,5 +1,5 @@
+import { ErrorList } from '../../model/schema/error-list.js';
 import { putAll, type Values } from '../../support/objects.js';
-import { ErrorList } from './error-list.js';
 import { Overlay } from './overlay.js';
 import type { Writes } from './writes.js';
 

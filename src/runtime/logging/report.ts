@@ -5,6 +5,7 @@ import { causesOf, reasonFor } from '../../support/report/reason.js';
 import type { Result } from '../../types/result.js';
 import type { Execution } from '../run/execution.js';
 import type { Retry } from '../run/instruments.js';
+import type { Awaited } from '../wait/wait.js';
 import { alert, backtraceOf, isLogged, log } from './log.js';
 
 const warned = new WeakSet<object>();
@@ -21,6 +22,7 @@ export const report = {
     log(execution, level, `${result.task.name} ${status}${reason === undefined ? '' : `: ${reason}`}`, {
       ...{ event: 'run', status, reason, source, duration },
       causes: causesOf(result.cause, execution.chain.isSecret),
+      failure: result.failure,
       origin: referenceTo(causedFailure),
       metadata: Object.keys(metadata).length > 0 ? metadata : undefined,
       retries: retries || undefined,
@@ -42,6 +44,11 @@ export const report = {
       duration: driver.now() - placement.startedAt,
       backtrace: backtraceOf(execution, error),
     });
+  },
+  waiting(execution: Execution, { name, key, until }: Awaited): void {
+    if (!isLogged(execution, 'info')) return;
+    const end = until === undefined ? undefined : new Date(until).toISOString();
+    log(execution, 'info', `${name} is waiting`, { event: 'waiting', key, until: end });
   },
   rollback(execution: Execution, duration: number): void {
     const result = execution.outcome.result!;

@@ -1,11 +1,14 @@
-/** `run.skip`, `run.fail`, `run.succeed` and `run.propagate`. */
+/** `run.skip`, `run.fail`, `run.failWith`, `run.succeed` and `run.propagate`. */
+import { toFailure } from '../../model/definition/failures.js';
 import { expectResult, takeOver, type Verdict } from '../../model/result/result.js';
 import { readMetadata } from '../../support/metadata.js';
 import { isObject } from '../../support/objects.js';
 import { reasonFor } from '../../support/report/reason.js';
+import type { Failure } from '../../types/failure.js';
 import type { Status } from '../../types/result.js';
 import type { Frame } from '../calls/frame.js';
 import type { Execution } from '../run/execution.js';
+import { exceptionVerdict, tellHandler } from './thrown.js';
 
 /** Thrown to unwind user code once the outcome has been recorded. It is no `Error`, so it costs no stack. */
 export class Halt {
@@ -34,7 +37,7 @@ export function endWith(frame: Frame, verdict: Verdict): never {
   throw new Halt(execution);
 }
 
-export function halt(frame: Frame, status: Status, given: unknown, metadata: unknown): never {
+export function halt(frame: Frame, status: Status, given: unknown, metadata: unknown, failure?: Failure): never {
   const { execution } = frame;
   const isText = typeof given === 'string' || given === undefined || given === null;
   // Plain JavaScript can pass an error as the reason. It becomes the cause, so that it is not lost.
@@ -45,7 +48,22 @@ export function halt(frame: Frame, status: Status, given: unknown, metadata: unk
     metadata: readMetadata(metadata) ?? {},
     cause: isText ? undefined : given,
     source: status === 'failed' ? 'fail' : undefined,
+    ...(failure && { failure }),
   });
+}
+
+/** A mistake in the call ends the run too, so that no `catch` can hide it and no retry repeats the work for it. */
+export function failWith(frame: Frame, code: unknown, data: unknown, reason: unknown): never {
+  const { execution } = frame;
+  const { isSecret } = execution.chain;
+  let failure: Failure;
+  try {
+    failure = toFailure(execution.plan.blueprint, code, data, isSecret);
+  } catch (cause) {
+    if (!frame.retired && !execution.outcome.result) tellHandler(execution, cause);
+    return endWith(frame, exceptionVerdict(cause, isSecret));
+  }
+  return halt(frame, 'failed', reason || failure.code, undefined, failure);
 }
 
 export function propagate(frame: Frame, result: unknown, metadata: unknown): void {

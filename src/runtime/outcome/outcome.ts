@@ -72,9 +72,10 @@ export class RunOutcome {
   }
 }
 
-export const outcomeOf = ({ status, reason, metadata, cause }: Verdict): Outcome => ({
+export const outcomeOf = ({ status, reason, metadata, cause, failure }: Verdict): Outcome => ({
   status,
   reason,
   metadata,
   cause,
+  ...(failure && { failure }),
 });

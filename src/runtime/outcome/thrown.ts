@@ -1,14 +1,15 @@
 /** What becomes of a value that user code throws. */
 import { isFault } from '../../model/faults/fault.js';
-import { takeOver } from '../../model/result/result.js';
+import { takeOver, type Verdict } from '../../model/result/result.js';
 import { shielded } from '../../support/async.js';
+import type { IsSecret } from '../../support/report/filter.js';
 import { reasonFor } from '../../support/report/reason.js';
 import type { FailureSource } from '../../types/result.js';
 import { report } from '../logging/report.js';
 import type { Execution } from '../run/execution.js';
 import { markOutstanding } from '../undo/outstanding.js';
 
-function tellHandler(execution: Execution, error: unknown): void {
+export function tellHandler(execution: Execution, error: unknown): void {
   const { exceptionHandler } = execution.settings;
   if (!exceptionHandler || execution.driver.isMuted) return;
   const { frame, scope } = execution.calls;
@@ -37,6 +38,17 @@ export function keepHookError(execution: Execution, hook: string, error: unknown
   tellHandler(execution, error);
 }
 
+export function exceptionVerdict(cause: unknown, isSecret: IsSecret): Verdict {
+  return {
+    status: 'failed',
+    source: 'exception',
+    reason: reasonFor(cause, isSecret),
+    cause,
+    threw: true,
+    metadata: {},
+  };
+}
+
 /** It fails the run, or is kept if it comes too late for that. */
 export function recordThrown(execution: Execution, hook: string, error: unknown): void {
   const { outcome } = execution;
@@ -49,8 +61,7 @@ export function recordThrown(execution: Execution, hook: string, error: unknown)
   if (isFault(error)) return outcome.record(takeOver(error.result));
   const origin = outcome.rethrown?.findLast((result) => Object.is(result.cause, error));
   if (origin) return outcome.record(takeOver(origin));
-  const reason = reasonFor(error, execution.chain.isSecret);
-  outcome.record({ status: 'failed', source: 'exception', reason, cause: error, threw: true, metadata: {} });
+  outcome.record(exceptionVerdict(error, execution.chain.isSecret));
   tellHandler(execution, error);
 }
 

@@ -3,6 +3,7 @@ import type { Verdict } from '../../model/result/result.js';
 import type { Values } from '../../support/objects.js';
 import type { Cancellation } from '../calls/frame.js';
 import type { Call } from '../calls/invoke.js';
+import type { Awaited } from '../wait/wait.js';
 import type { Execution } from './execution.js';
 import type { TimerPurpose } from './timers.js';
 
@@ -31,6 +32,13 @@ export interface Driver {
   wrap(execution: Execution, call: Call): Call['fn'];
   /** Calls `fire` after `ms`, unless the function that it returns is called first. */
   setTimer(execution: Execution, purpose: TimerPurpose, ms: number, fire: () => void): () => void;
+  /**
+   * Calls `settle` once: with the answer, or with nothing when the time is up. The function that it returns withdraws
+   * the wait, and may be called afterwards too.
+   */
+  wait(execution: Execution, awaited: Awaited, settle: (answer: Values | undefined) => void): () => void;
+  /** Calls `proceed` now, or after a turn of the event loop if the chain has kept that waiting. */
+  pace(proceed: () => void): void;
   /** Has `applyInterruption` called, now or later. */
   interrupt(execution: Execution, interruption: Interruption): void;
   /** True if a task cannot be cancelled just now. The driver passes the cancel on when it can. */

@@ -14,6 +14,7 @@ import { Output } from '../contract/output.js';
 import { RunData } from '../contract/run-data.js';
 import { RunOutcome } from '../outcome/outcome.js';
 import { Undo } from '../undo/undo.js';
+import type { Waiting } from '../wait/wait.js';
 import { Attempts } from '../work/attempts.js';
 import type { Steps } from '../workflow/steps.js';
 import type { Driver } from './driver.js';
@@ -52,6 +53,8 @@ export class Execution {
   readonly undo: Undo;
   /** Set once a workflow's steps have begun. */
   steps: Steps | undefined;
+  /** Set once a wait knows what it waits for. */
+  waiting: Waiting | undefined;
   id: string;
 
   constructor(task: AnyTask, from: Beginning | Again) {

@@ -4,6 +4,7 @@ import type { RunResult } from '../../model/result/result.js';
 import type { Values } from '../../support/objects.js';
 import { hasTraps } from '../contract/traps.js';
 import { tally } from '../undo/outstanding.js';
+import { Mailbox } from '../wait/mailbox.js';
 import type { Driver } from './driver.js';
 import type { Execution } from './execution.js';
 
@@ -25,6 +26,8 @@ export class Family {
   /** The runs that have, or have had, something outstanding. */
   #owing: Set<Execution> | undefined;
 
+  #mailbox: Mailbox | undefined;
+
   /** `runRollback` runs the rollback chart as an actor of its own. */
   constructor(
     public chain: RunChain,
@@ -34,6 +37,10 @@ export class Family {
 
   get ended(): boolean {
     return this.#stage !== 'open';
+  }
+
+  get mailbox(): Mailbox {
+    return (this.#mailbox ??= new Mailbox());
   }
 
   get isSealed(): boolean {

@@ -1,4 +1,5 @@
 import type { ResolvedSettings } from '../../model/config/settings.js';
+import type { Values } from '../../support/objects.js';
 import type { AsyncScope } from '../../support/platform/types.js';
 import type { Locale } from '../../types/locale.js';
 import type { Clock } from '../../types/run.js';
@@ -23,6 +24,8 @@ export interface Surroundings {
   readonly callWide: Settings | undefined;
   readonly dryRun: boolean;
   readonly clock: Clock | undefined;
+  /** What the worker and the calls have supplied. */
+  readonly services: Values | undefined;
 }
 
 /** Where a run stands among others, and what it inherits from them. */
@@ -33,6 +36,7 @@ export class Placement implements Surroundings {
   readonly callWide: Settings | undefined;
   readonly dryRun: boolean;
   readonly clock: Clock | undefined;
+  readonly services: Values | undefined;
   readonly depth: number;
   readonly locale: Locale | undefined;
   readonly inspector: Inspector | undefined;
@@ -50,6 +54,7 @@ export class Placement implements Surroundings {
     this.callWide = surroundings.callWide;
     this.dryRun = surroundings.dryRun;
     this.clock = surroundings.clock;
+    this.services = surroundings.services;
     this.depth = above ? above.depth + 1 : 1;
     this.locale = settings.locale ?? above?.locale;
     this.inspector = settings.inspect ?? above?.inspector;
@@ -60,7 +65,18 @@ export class Placement implements Surroundings {
 
 /** The beginning of a run that shares this one's context and call. */
 export function beneath(above: Execution, scope: AsyncScope, step?: StepPlace): Beginning {
-  const { family, callWide, dryRun, clock } = above.placement;
+  const { family, callWide, dryRun, clock, services } = above.placement;
   const { context } = above.data;
-  return { family, parent: above.calls.frame, step, callWide, dryRun, clock, context, scope, overrides: callWide };
+  return {
+    family,
+    parent: above.calls.frame,
+    step,
+    callWide,
+    dryRun,
+    clock,
+    services,
+    context,
+    scope,
+    overrides: callWide,
+  };
 }

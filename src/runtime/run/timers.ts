@@ -5,7 +5,7 @@ import type { Execution } from './execution.js';
 import type { Link } from './link.js';
 
 /** A state of a chart in which nothing happens until the time is up. */
-export type DelayPurpose = 'retry' | 'rollbackRetry';
+export type DelayPurpose = 'retry' | 'rollbackRetry' | 'round';
 
 /** The others limit something that is running. */
 export type TimerPurpose = DelayPurpose | 'grace' | 'timeout' | 'attemptTimeout' | 'rollbackTimeout';

@@ -19,7 +19,7 @@ export const hasStepsToUndo = ({ steps, settings }: Execution): boolean =>
 export function undoLastStep(workflow: Execution): void {
   const { taken } = workflow.steps!;
   while (!extentDue(taken.at(-1)!.execution)) taken.pop();
-  const step = taken.pop()!.execution!;
+  const step = (workflow.steps!.undoing = taken.pop()!.execution!);
   step.undo.extent = extentDue(step);
   // The step ran inside the workflow's middleware. Its undo runs where the workflow's rollback does: outside.
   step.link.scope = step.calls.scope = workflow.calls.scope;

@@ -19,13 +19,15 @@ export class Attempts {
   limit: number | undefined;
   /** What middleware has put around each, outside the `aroundAttempt` callbacks. */
   layers: Hook[] | undefined;
+  /** Whether the run is a wait that has begun, which is as good as work. */
+  hasWaited = false;
   /** How many have not come as far as the work. */
   #idle = 0;
   #errorsBefore: Record<string, string[]> | undefined;
 
   /** Whether the work itself has ever been started. */
   get haveBegun(): boolean {
-    return this.count > this.#idle;
+    return this.count > this.#idle || this.hasWaited;
   }
 
   /** From 1, also before the first. */

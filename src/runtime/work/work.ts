@@ -9,6 +9,7 @@ import { report } from '../logging/report.js';
 import { failOnErrors, keepHookError, recordThrown } from '../outcome/thrown.js';
 import type { Execution } from '../run/execution.js';
 import { instruments } from '../run/instruments.js';
+import { giveAnswer } from '../wait/wait.js';
 import { limitAttempt } from './limit.js';
 
 /** What the work returned is merged even after a cancel, so that the rollback knows what there is to undo. */
@@ -42,7 +43,8 @@ export function weighException(execution: Execution, error: unknown): void {
     done(ending, value) {
       if (ending === 'threw') keepHookError(execution, hook, value);
       else attempts.exception = { error, delay: value as number | undefined };
-      link.send('work.threw');
+      if (value === 0) execution.driver.pace(() => link.send('work.threw'));
+      else link.send('work.threw');
     },
   });
 }
@@ -50,7 +52,7 @@ export function weighException(execution: Execution, error: unknown): void {
 export function startWork(execution: Execution): void {
   const { attempts, data, calls, link } = execution;
   const { limit } = attempts;
-  const work = execution.plan.blueprint.work!;
+  const work = execution.plan.blueprint.work ?? giveAnswer;
   const hasLayers = calls.isInside('aroundAttempt');
   if (hasLayers) attempts.reachWork();
   else attempts.begin(data);

@@ -17,7 +17,7 @@ export function leadsStraightToNextGroup(workflow: Execution, id: string): boole
   const { endsWithLastStep, isExhausted, held, pool } = workflow.steps!.open;
   const next = nextGroup(workflow);
   const isClosed = endsWithLastStep && isExhausted && held.length === 0 && !pool.running.get(id)!.resume;
-  return isClosed && workflow.outcome.isUnderway && next !== undefined && !next.condition;
+  return isClosed && workflow.outcome.isUnderway && next !== undefined && !next.condition && next.kind !== 'branch';
 }
 
 export function openGroup(workflow: Execution): void {

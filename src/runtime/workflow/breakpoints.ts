@@ -32,7 +32,10 @@ export function holdBreakpoint(workflow: Execution, id: string): void {
 export function propagateHeldBreakpoints(workflow: Execution): void {
   const { held, steps } = workflow.steps!.open;
   const results = held.sort((one, other) => one.position - other.position).map(resultOf);
-  const failures = steps.map(resultOf).filter((result) => result.failed);
+  const failures = steps
+    .filter((step) => step.execution)
+    .map(resultOf)
+    .filter((result) => result.failed);
   const leading = results.find((result) => result.failed) ?? results.find((result) => result.skipped) ?? results[0]!;
   haltAt(workflow, leading, { failures });
 }

@@ -1,7 +1,7 @@
 import type { Group } from '../../model/groups/group.js';
-import type { Values } from '../../support/objects.js';
+import { putAll, type Values } from '../../support/objects.js';
 import type { Status } from '../../types/result.js';
-import type { AnyTask } from '../../types/task.js';
+import { invoke } from '../calls/invoke.js';
 import type { Execution } from '../run/execution.js';
 import { Pool } from './pool.js';
 import type { Step } from './steps.js';
@@ -30,11 +30,6 @@ export class OpenGroup<Kind extends Group = Group> {
   /** Whether there is nothing more to take up. */
   get isExhausted(): boolean {
     return this.next >= this.end;
-  }
-
-  /** The tasks that it was still to run. */
-  get remaining(): readonly AnyTask[] {
-    return this.group.tasks.slice(this.next, this.end);
   }
 
   /** Whether there is nothing to do for it once its last step has ended. */
@@ -68,6 +63,9 @@ export class OpenGroup<Kind extends Group = Group> {
     return (this.group.breakpoints ?? this.workflow.settings.workflowBreakpoints).includes(status);
   }
 
+  /** A step has given up its place: it has ended, with the callbacks around it, or will never start. */
+  leave(_step: Step): void {}
+
   /** Nothing more will be taken up. */
   close(): void {}
 
@@ -76,8 +74,8 @@ export class OpenGroup<Kind extends Group = Group> {
     done();
   }
 
-  /** What a person would call this step's place, if it is not simply the next in line. */
-  labelOf(_position: number): string | undefined {
-    return undefined;
+  /** Sets keys of the workflow's context, as a call that a durable run can record. */
+  protected collect(values: Values, done: () => void): void {
+    invoke(this.workflow, { hook: 'merge', fn: (run) => putAll(run.context, values), done });
   }
 }

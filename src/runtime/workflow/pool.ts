@@ -8,8 +8,14 @@ export class Pool {
   readonly running = new Map<string, Step>();
   /** How many actors have ended without the chart having heard. Until it has, nothing new starts. */
   unheard = 0;
+  /** How many of the running steps are only waiting. */
+  waiting = 0;
   readonly #spareNumbers: number[] = [];
   #highestNumber = 1;
+
+  get areAllWaiting(): boolean {
+    return this.waiting > 0 && this.waiting === this.busy;
+  }
 
   /**
    * Lists a step as running, and gives its actor's id: the task's name, numbered if a running sibling has it.

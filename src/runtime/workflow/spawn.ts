@@ -13,7 +13,7 @@ import { outcomeOf } from '../outcome/outcome.js';
 import { Execution } from '../run/execution.js';
 import { replacementFor } from '../run/instruments.js';
 import { beneath } from '../run/placement.js';
-import type { Pool } from './pool.js';
+import type { OpenGroup } from './open-group.js';
 import type { Step } from './steps.js';
 
 const NOT_STARTED: Outcome = { status: 'skipped', reason: 'Not started', metadata: {}, cause: undefined };
@@ -47,9 +47,10 @@ function runStep(workflow: Execution, step: Step, scope: AsyncScope, done: () =>
 }
 
 /** beforeEach, then aroundEach around the step, then afterEach. Steps can run side by side, and so can these. */
-function runWithCallbacks(workflow: Execution, pool: Pool, step: Step): void {
+function runWithCallbacks(workflow: Execution, open: OpenGroup, step: Step): void {
   const free = (): void => {
-    pool.busy -= 1;
+    open.pool.busy -= 1;
+    open.leave(step);
     workflow.link.send('group.advanced');
   };
   const around = (): void =>
@@ -82,17 +83,19 @@ export function spawnSteps(workflow: Execution): void {
     taken.push(step);
     pool.busy += 1;
     if (isBare) spawnActor(workflow, step, workflow.calls.scope!);
-    else runWithCallbacks(workflow, pool, step);
+    else runWithCallbacks(workflow, open, step);
   }
 }
 
 export function releaseStep(workflow: Execution, id: string): void {
-  const { pool } = workflow.steps!.open;
+  const { open } = workflow.steps!;
+  const { pool } = open;
   const step = pool.discharge(id);
   const { resume } = step;
   step.resume = undefined;
   workflow.link.actor!.dismiss(id);
   restartGrace(workflow);
-  if (resume) resume();
-  else pool.busy -= 1;
+  if (resume) return resume();
+  pool.busy -= 1;
+  open.leave(step);
 }

@@ -8,7 +8,7 @@ export interface Step {
   readonly position: number;
   /** What an `input` function gets after the run. */
   about?: readonly unknown[] | undefined;
-  /** Set when its actor is spawned, which never happens if the workflow ends first. */
+  /** Set when its actor is spawned, which never happens if the workflow ends first. An item that is over may lose it. */
   execution?: Execution | undefined;
   /** Lets the callbacks around the step go on. */
   resume?: (() => void) | undefined;
@@ -25,6 +25,11 @@ export class Steps {
   open!: OpenGroup;
   /** Every step taken up so far. Compensation takes them off the end. */
   readonly taken: Step[] = [];
+
+  /** The step that was last given to the rollback chart. */
+  undoing: Execution | undefined;
+  /** Whether the waits in its steps have been cancelled, since it has failed. */
+  hasEndedWaits = false;
 
   get isRunningStep(): boolean {
     return this.position >= 0 && this.open.pool.running.size > 0;

@@ -9,5 +9,13 @@ export const createAmbient = (): Ambient => ({ run: (_store, action) => action()
 
 export const captureScope = (): AsyncScope => scope;
 
+/** Unlike a timer, a message is not slowed down in a hidden tab. */
+export function nextTurn(action: () => void): void {
+  const { port1, port2 } = new MessageChannel();
+  port1.addEventListener('message', () => (port1.close(), action()));
+  port1.start();
+  port2.postMessage(undefined);
+}
+
 /** Naming zod's locales here would put every one of them in the bundle. */
 export const zodLocales = (): Record<string, unknown> => ({});

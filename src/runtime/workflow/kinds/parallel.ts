@@ -58,8 +58,4 @@ export class OpenParallel extends OpenGroup<ParallelGroup> {
     }
     return andThen(merge(context, changes, result), (merged) => putAll(context, readMerged(this.workflow, merged)));
   }
-
-  override labelOf(): string {
-    return 'parallel';
-  }
 }

@@ -1,0 +1,113 @@
+/** The phase in which a wait waits, and the work that then gives its answer. */
+import { checker } from '../../model/definition/checker.js';
+import { toDeadline, toWaitKey, type Deadline, type WaitPlan } from '../../model/definition/wait.js';
+import { andThen, type Awaitable } from '../../support/async.js';
+import { isEqual } from '../../support/equal.js';
+import { own, type Values } from '../../support/objects.js';
+import type { Run } from '../../types/run.js';
+import { executionOf } from '../calls/frame.js';
+import { invoke } from '../calls/invoke.js';
+import { expiryOf } from '../cancel/cancel.js';
+import { report } from '../logging/report.js';
+import type { Execution } from '../run/execution.js';
+
+/** What a run is waiting for. */
+export interface Awaited {
+  readonly name: string;
+  readonly key: string | undefined;
+  /** False for a sleep. */
+  readonly takesAnswer: boolean;
+  /** How long it waits at most, and when that is up, in milliseconds since 1970. */
+  readonly ms: number | undefined;
+  readonly until: number | undefined;
+}
+
+export interface Waiting {
+  readonly awaited: Awaited;
+  answer?: Values | undefined;
+  /** Set while it waits. */
+  withdraw?: (() => void) | undefined;
+}
+
+type Terms = Pick<Awaited, 'key' | 'ms' | 'until'>;
+
+function timeOf(deadline: Deadline | undefined): Omit<Terms, 'key'> {
+  if (deadline === undefined) return { ms: undefined, until: undefined };
+  const now = Date.now();
+  const until = typeof deadline === 'number' ? Math.ceil(now + deadline) : Number(deadline);
+  return { ms: typeof deadline === 'number' ? deadline : Math.max(0, until - now), until };
+}
+
+function termsOf({ kind, key, deadline }: WaitPlan, run: Run): Awaitable<Terms> {
+  const check = checker(run.name);
+  const checked = (given: unknown): Deadline | undefined =>
+    kind === 'answer' && (given === undefined || given === null || given === Infinity)
+      ? undefined
+      : toDeadline(check, `what ${kind === 'sleep' ? "sleep's function" : 'timeout'} returns`, given, true);
+  return andThen(key && andThen(key(run), (given) => toWaitKey(check, 'what key returns', given)), (key) =>
+    andThen(typeof deadline === 'function' ? deadline(run) : deadline, (given) => ({ key, ...timeOf(checked(given)) })),
+  );
+}
+
+export function prepareWait(execution: Execution): void {
+  const plan = execution.plan.blueprint.wait!;
+  invoke(execution, {
+    hook: 'wait',
+    isDecision: true,
+    fn: (run) => termsOf(plan, run),
+    done(ending, terms) {
+      if (ending === 'returned') {
+        const { key, ms, until } = terms as Terms;
+        const takesAnswer = plan.kind === 'answer';
+        execution.waiting = { awaited: { name: execution.task.name, key, takesAnswer, ms, until } };
+        execution.attempts.hasWaited = true;
+      }
+      execution.link.send('wait.prepared');
+    },
+  });
+}
+
+export function beginWait(execution: Execution): void {
+  const { driver, link } = execution;
+  const waiting = execution.waiting!;
+  report.waiting(execution, waiting.awaited);
+  waiting.withdraw = driver.wait(execution, waiting.awaited, (answer) => {
+    waiting.answer = answer;
+    link.send(answer ? 'wait.answered' : 'wait.expired');
+  });
+  link.onRelease(() => endWait(execution));
+}
+
+export function endWait({ waiting }: Execution): void {
+  const { withdraw } = waiting!;
+  waiting!.withdraw = undefined;
+  withdraw?.();
+}
+
+export function failOnDeadline(execution: Execution): void {
+  const { reason, cause } = expiryOf(execution, execution.waiting!.awaited.ms!);
+  execution.outcome.fail('timeout', reason, cause);
+}
+
+/** Whether the value under this key is what an earlier answer to the same wait gave. */
+function isFromEarlierAnswer({ chain, placement, task, data }: Execution, key: string): boolean {
+  for (let index = placement.index - 1; index >= 0; index--) {
+    const earlier = chain.at(index);
+    if (earlier?.task.name !== task.name || !earlier.success || !Object.hasOwn(earlier.output, key)) continue;
+    return isEqual(earlier.output[key], data.context[key]);
+  }
+  return false;
+}
+
+/** A wait's work. What an earlier answer gave, and this one does not, must not pass for a part of it. */
+export function giveAnswer(run: Run): Values | undefined {
+  const execution = executionOf(run);
+  const { answer } = execution.waiting!;
+  if (!answer) return undefined;
+  const { context } = execution.data;
+  for (const key of execution.plan.returnKeys) {
+    const isLeftOver = !Object.hasOwn(answer, key) && own(context, key) !== undefined;
+    if (isLeftOver && isFromEarlierAnswer(execution, key)) delete context[key];
+  }
+  return answer;
+}

@@ -1,0 +1,36 @@
+/** What a workflow knows of the steps that wait in it. */
+import { cancel, cancellationOf } from '../cancel/cancel.js';
+import type { Execution } from '../run/execution.js';
+
+function countAsWaiting({ workflow }: Execution, change: 1 | -1): void {
+  if (!workflow) return;
+  const { pool } = workflow.steps!.open;
+  const wasAll = pool.areAllWaiting;
+  pool.waiting += change;
+  if (pool.areAllWaiting !== wasAll) workflow.link.send('group.advanced');
+}
+
+export const announceWaiting = (execution: Execution): void => countAsWaiting(execution, 1);
+
+export const announceResuming = (execution: Execution): void => countAsWaiting(execution, -1);
+
+const willUndoItsSteps = ({ outcome, settings }: Execution): boolean =>
+  outcome.status === 'failed' && settings.compensate && settings.rollbackOn.includes('failed');
+
+/** Whether a workflow above has failed. Waiting could then change nothing, and would hold up its undos. */
+export function isWaitingInVain(execution: Execution): boolean {
+  for (let above = execution.workflow; above; above = above.workflow) if (willUndoItsSteps(above)) return true;
+  return false;
+}
+
+/** Cancels the waits, sleeps and loops' delays in the running steps of a workflow that has failed. */
+export function endWaitsInVain(workflow: Execution): void {
+  if (!willUndoItsSteps(workflow) || workflow.steps!.hasEndedWaits) return;
+  workflow.steps!.hasEndedWaits = true;
+  const runs = [workflow];
+  for (const run of runs) {
+    if (run.waiting?.withdraw || run.link.delay?.purpose === 'round') cancel(run, cancellationOf(run));
+    else if (run.steps?.isRunningStep)
+      for (const step of run.steps.open.pool.running.values()) runs.push(step.execution!);
+  }
+}
