@@ -1,38 +1,41 @@
-import { checker } from '../model/definition/checker.js';
 import { clientOf } from './client.js';
-import { checkUrl, openDatabase } from './engine/database.js';
-import { engineLogger } from './engine/log.js';
+import { openDatabase } from './engine/database.js';
+import { schemaOf } from './engine/names.js';
 import { loadPeers } from './engine/peers.js';
-import { Store } from './engine/store.js';
+import { passesByItself } from './engine/postgres/errors.js';
+import { Sql } from './engine/postgres/sql.js';
+import { ensureTables } from './engine/postgres/tables.js';
+import { Endings } from './engine/store/endings.js';
+import { readSetting } from './engine/store/settings.js';
+import { Store } from './engine/store/store.js';
+import { toConnectSettings } from './options.js';
 import type { Connection, ConnectOptions } from './types.js';
+
+const POOL = { max: 10, deadAfter: 30_000 };
 
 /**
  * Starts and follows durable runs from a process that runs none itself.
  * @example const runs = await connect({ databaseUrl }); await runs.start(PlaceOrder, order, { id: 'order-17' });
  */
 export async function connect(options: ConnectOptions): Promise<Connection> {
-  const check = checker('connect');
-  const given = check.object('the options', options, 'option', ['databaseUrl', 'version']);
-  const url = checkUrl(check, given.databaseUrl);
-  const version = given.version === undefined ? undefined : check.string('version', given.version);
+  const { databaseUrl, version, app, keyring } = toConnectSettings(options);
   const peers = await loadPeers();
-  const database = await openDatabase(peers, url, { max: 10 });
+  const database = await openDatabase(peers, databaseUrl, POOL);
+  const sql = new Sql(peers, database, schemaOf(app), passesByItself, POOL.max);
   try {
-    const { DBOS, DBOSClient } = peers.dbos;
-    const { rows } = await database.pool.query<{ found: unknown }>(
-      "SELECT to_regclass('dbos.workflow_status') AS found",
-    );
-    if (!rows[0]!.found) await DBOS.migrate(url);
-    const client = await DBOSClient.create({
-      systemDatabaseUrl: url,
-      systemDatabasePool: database.pool,
-      logger: engineLogger,
-    });
-    const store = new Store(client, database);
-    let stopped: Promise<void> | undefined;
-    return { ...clientOf(store, version), stop: () => (stopped ??= store.close().then(database.close)) };
+    await ensureTables(sql);
   } catch (error) {
     await database.close();
     throw error;
   }
+  const store = new Store(sql, keyring, app);
+  const endings = new Endings(store);
+  const askLimit = (): Promise<number | undefined> => sql.use((session) => readSetting(session, 'maxRecordBytes'));
+  const close = async (): Promise<void> => {
+    await endings.close();
+    await sql.close();
+    await database.close();
+  };
+  let stopped: Promise<void> | undefined;
+  return { ...clientOf({ store, endings, version, askLimit }), stop: () => (stopped ??= close()) };
 }

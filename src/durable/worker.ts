@@ -1,25 +1,26 @@
-import { nanoid } from '#platform';
-import { engineLogger as logger } from './engine/log.js';
+import { captureScope, nanoid } from '#platform';
 import { checker } from '../model/definition/checker.js';
 import { LONGEST_DELAY } from '../support/async.js';
 import { shared } from '../support/shared.js';
 import { Catalogue } from './catalogue.js';
 import { clientOf } from './client.js';
-import { adoptAll, Presence } from './engine/adoption.js';
 import { Closers } from './engine/closers.js';
 import { openDatabase } from './engine/database.js';
 import { EMBEDDED_PACKAGES, openEmbedded } from './engine/embedded.js';
-import { QUEUE, SUSPECTS_QUEUE, WORKFLOW } from './engine/names.js';
+import { schemaOf, WORKER_PREFIX } from './engine/names.js';
 import { loadPeers } from './engine/peers.js';
-import { repeat } from './engine/repeat.js';
-import { Runner } from './engine/runner.js';
-import { Store } from './engine/store.js';
+import { mayPass, passesByItself } from './engine/postgres/errors.js';
+import { Sql } from './engine/postgres/sql.js';
+import { ensureTables } from './engine/postgres/tables.js';
+import { Endings } from './engine/store/endings.js';
+import { Store } from './engine/store/store.js';
+import { driveOf } from './engine/worker/seam.js';
+import { serve } from './engine/worker/serve.js';
 import { toWorkerSettings } from './options.js';
 import type { Worker, WorkerOptions } from './types.js';
 
-const POOL_SIZE = 10;
-const QUEUE_POLL_MS = 50;
-const CANCEL_POLL_MS = 200;
+/** Connections. Neither the worker's callers nor its runs can take them all, so each gets on, and so does DBOS. */
+const POOL = { all: 10, callers: 4, runs: 8 };
 
 /** DBOS is global to its process. */
 const local = shared('worker', () => ({ hasWorker: false }));
@@ -31,10 +32,10 @@ const local = shared('worker', () => ({ hasWorker: false }));
  * const handle = await worker.start(PlaceOrder, order, { id: 'order-17' });
  */
 export async function startWorker(options: WorkerOptions): Promise<Worker> {
-  const { tasks, version, databaseUrl, dataDir, concurrency, maxRecoveries, deadAfter } = toWorkerSettings(options);
+  const settings = toWorkerSettings(options);
+  const { tasks, version, databaseUrl, deadAfter, app, keyring, maxRecordBytes } = settings;
   const peers = await loadPeers(databaseUrl ? undefined : EMBEDDED_PACKAGES);
-  const { DBOS, DBOSClient } = peers.dbos;
-  if (local.hasWorker || DBOS.isInitialized()) {
+  if (local.hasWorker || peers.dbos.DBOS.isInitialized()) {
     throw new Error(
       'startWorker: this process already runs a worker, or DBOS itself. Stop that first, or use connect().',
     );
@@ -46,42 +47,36 @@ export async function startWorker(options: WorkerOptions): Promise<Worker> {
   let stopped: Promise<void> | undefined;
 
   try {
-    // A worker that froze inside a transaction would keep its runs' rows locked against the one that adopts them.
-    const pool = { max: POOL_SIZE, idle_in_transaction_session_timeout: deadAfter };
-    const database = databaseUrl ? await openDatabase(peers, databaseUrl, pool) : await openEmbedded(peers, dataDir);
+    const database = await (databaseUrl
+      ? openDatabase(peers, databaseUrl, { max: POOL.all, deadAfter })
+      : openEmbedded(peers, settings.dataDir));
     closers.push(database.close);
-    const connection = { systemDatabaseUrl: database.url, systemDatabasePool: database.pool, logger };
-    const client = await DBOSClient.create(connection);
-    const store = new Store(client, database);
-    closers.push(() => store.close());
+    const id = WORKER_PREFIX + nanoid();
+    const storeFor = (isPassing: (error: unknown) => boolean, share: number): Store => {
+      const sql = new Sql(peers, database, schemaOf(app), isPassing, databaseUrl ? share : 1);
+      closers.push(() => sql.close());
+      return new Store(sql, keyring, app, id);
+    };
+    const [store, ownStore] = [storeFor(passesByItself, POOL.callers), storeFor(mayPass, POOL.runs)];
+    await ensureTables(store.sql);
+    const endings = new Endings(store);
+    closers.push(() => endings.close());
 
-    const identity = { id: `taskchart-${nanoid()}`, version, maxRecoveries, deadAfter };
-    const presence = databaseUrl ? new Presence(peers, database, identity) : undefined;
-    closers.push(() => presence?.leave());
-    await presence?.announce();
-
-    const catalogue = new Catalogue(tasks);
-    const runner = new Runner(peers, database, client, tasks, catalogue);
-    closers.push(() => runner.leave());
-    closers.push(repeat('ask for cancels', CANCEL_POLL_MS, () => runner.passOnCancels()));
-    closers.push(() => DBOS.shutdown({ workflowCompletionTimeoutMS: drainFor, deregister: true }));
-    DBOS.registerWorkflow(runner.run, { name: WORKFLOW, maxRecoveryAttempts: maxRecoveries });
-    DBOS.setConfig({
-      ...connection,
-      name: WORKFLOW,
-      applicationVersion: version,
-      executorID: identity.id,
-      useListenNotify: false,
+    const [catalogue, scope] = [new Catalogue(tasks), captureScope()];
+    const runner = await serve(ownStore, settings, closers, {
+      drainFor: () => drainFor,
+      onSettled: (runId) => endings.check(runId),
+      driveOf(start) {
+        const task = tasks.find(({ name }) => name === start.task);
+        if (!task) throw new Error(`This worker's tasks do not include ${start.task}.`);
+        return driveOf(task, start, catalogue, scope, { maxRecordBytes, services: settings.services });
+      },
     });
-    await DBOS.launch();
-    const queue = { minPollingIntervalMs: QUEUE_POLL_MS, onConflict: 'always_update' } as const;
-    await DBOS.registerQueue(QUEUE, { ...queue, workerConcurrency: concurrency });
-    await DBOS.registerQueue(SUSPECTS_QUEUE, { ...queue, workerConcurrency: 1, minPollingIntervalMs: 500 });
-    if (presence) presence.watch(() => !stopped);
-    else await adoptAll(peers, database, identity);
+    // If this fails, the worker hears of it a moment later.
+    const nudge = (runId: string): void => void runner.listen(runId).catch(() => undefined);
 
     return {
-      ...clientOf(store, version, { tasks, catalogue, cancel: (id) => runner.cancel(id) }),
+      ...clientOf({ store, endings, version, local: { tasks, catalogue, maxRecordBytes, nudge } }),
       async stop(stopOptions = {}) {
         const check = checker('stop');
         const { timeout = LONGEST_DELAY } = check.object('the options', stopOptions, 'option', ['timeout']);

@@ -5,7 +5,6 @@
  * variables, which esbuild leaves for Node to load. Next still works out the engine's, and ships them with a server.
  */
 import type * as Dbos from '@dbos-inc/dbos-sdk';
-import type * as Executor from '@dbos-inc/dbos-sdk/internal/dbos-executor';
 import type { PGlite } from '@electric-sql/pglite';
 import type { PGLiteSocketServer } from '@electric-sql/pglite-socket';
 import type Pg from 'pg';
@@ -13,7 +12,6 @@ import { checkVersions, type Requirement } from './versions.js';
 
 export interface Peers {
   dbos: typeof Dbos;
-  executor: typeof Executor.DBOSExecutor;
   pg: typeof Pg;
 }
 
@@ -23,13 +21,12 @@ interface EmbeddedPeers {
 }
 
 const DBOS = '@dbos-inc/dbos-sdk';
-const EXECUTOR = '@dbos-inc/dbos-sdk/internal/dbos-executor';
 const PG = 'pg';
 const PGLITE = '@electric-sql/pglite';
 const SOCKET = '@electric-sql/pglite-socket';
 
 const ENGINE: Requirement[] = [
-  // The exact version matters, since adoption uses its internals and reads its tables.
+  // The exact version matters, since runs of format 1 are read from its tables.
   { name: DBOS, lowest: '5.3.0', series: '5.3.0' },
   { name: PG, lowest: '8.11.3', series: '8' },
 ];
@@ -58,7 +55,6 @@ async function orAskToInstall<Loaded>(packages: string, load: () => Promise<Load
 export const loadPeers = (packages = ENGINE_PACKAGES): Promise<Peers> =>
   orAskToInstall(packages, async () => ({
     dbos: await import(/* webpackIgnore: true */ /* turbopackIgnore: false */ DBOS),
-    executor: (await import(/* webpackIgnore: true */ /* turbopackIgnore: false */ EXECUTOR)).DBOSExecutor,
     pg: (await import(/* webpackIgnore: true */ /* turbopackIgnore: false */ PG)).default,
   }));
 

@@ -1,0 +1,62 @@
+/** What can be asked of one stored run. */
+import { checker } from '../model/definition/checker.js';
+import type { Values } from '../support/objects.js';
+import type { StepReport } from '../types/operations.js';
+import type { Result } from '../types/result.js';
+import type { AnyTask } from '../types/task.js';
+import { limitOf, type Access } from './access.js';
+import type { Catalogue } from './catalogue.js';
+import { sendAnswer } from './engine/store/answers.js';
+import { deleteRun } from './engine/store/removal.js';
+import { cancelRun, requestRollback, resumeRun } from './engine/store/requests.js';
+import { cipherOf, noSuchRun } from './engine/store/runs.js';
+import { rowOf } from './engine/store/search.js';
+import { writeAnswer } from './engine/worker/seam.js';
+import { reportRun } from './operations.js';
+import { readEnd } from './stored/end.js';
+import { read, type StoredStart } from './stored/format.js';
+import type { RunHandle, RunProgress } from './types.js';
+
+const progressOf = ({ name, status, attempt, steps }: StepReport): RunProgress => ({
+  name,
+  status,
+  attempt,
+  steps: steps.map(progressOf),
+});
+
+export function handleOf(access: Access, id: string, catalogue: Catalogue): RunHandle {
+  const { store, endings, local } = access;
+
+  async function result(): Promise<Result> {
+    const run = await endings.of(id);
+    if (run.status === 'setAside') {
+      const why = rowOf(store.keyring, run).reason?.replace(/\.$/, '') ?? 'the reason is encrypted';
+      throw new Error(`The run ${id} is set aside, neither finished nor undone: ${why}. Mend that, then resume() it.`);
+    }
+    const { open } = cipherOf(store.keyring, run);
+    return readEnd(open(run.end_record!), read<StoredStart>(open(run.start_record!)), catalogue);
+  }
+
+  async function answer(wait: AnyTask, value: unknown, options: unknown = {}): ReturnType<RunHandle['answer']> {
+    const check = checker('answer');
+    const { name } = check.task('the wait', wait);
+    const given = check.object('the options', options, 'option', ['key', 'id']) as { key?: string; id?: string };
+    const record = writeAnswer(value as Values, name, await limitOf(access));
+    const verdict = await sendAnswer(store, id, { name, key: given.key, id: given.id, record });
+    local?.nudge(id);
+    return verdict;
+  }
+
+  return {
+    id,
+    result,
+    answer,
+    status: async () => (await store.get(id)).status,
+    cancel: () => cancelRun(store, id).then(() => local?.nudge(id)),
+    resume: () => resumeRun(store, id),
+    retryRollback: () => requestRollback(store, id).then(result),
+    progress: async () =>
+      progressOf((await reportRun(store, id))?.root ?? (await Promise.reject<never>(noSuchRun(id)))),
+    delete: () => deleteRun(store, id),
+  };
+}
