@@ -24,3 +24,13 @@ export function rowOf(fields, reads = []) {
   }
   return new Row();
 }
+
+/** It keeps a field out of its JSON. */
+export class User {
+  id = 7;
+  hash = 'SECRET';
+
+  toJSON() {
+    return { id: this.id };
+  }
+}

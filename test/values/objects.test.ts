@@ -5,7 +5,7 @@ import * as z from 'zod';
 import * as z3 from 'zod/v3';
 import { coerce } from 'taskchart';
 import { task, tracker, workflow } from '../support/helpers.js';
-import { rowOf } from './fixtures.js';
+import { rowOf, User } from './fixtures.js';
 
 const Price = z.object({ cents: z.number(), currency: z.string().default('USD') });
 const EUROS = { cents: 500, currency: 'EUR' };
@@ -132,6 +132,6 @@ test('a wrong value behind a nested getter is not called absent', async () => {
 test("metadata keeps an error's message, and reports only what a toJSON gives", async () => {
   const failing = (metadata) => task('T', (run) => run.fail('No', metadata)).execute();
   expect((await failing(new RangeError('too much'))).metadata).toEqual({ name: 'RangeError', message: 'too much' });
-  const result = await failing(Object.assign(rowOf({ id: 1, hash: 'h' }), { toJSON: () => ({ id: 1 }) }));
-  expect([result.metadata.hash, result.toJSON().metadata]).toEqual(['h', { id: 1 }]);
+  const result = await failing(new User());
+  expect([result.metadata, result.toJSON().metadata]).toEqual([{ id: 7, hash: 'SECRET' }, { id: 7 }]);
 });

@@ -166,6 +166,16 @@ describe('errors inside errors', () => {
       'one. two. three.',
     ],
     ['behind a toJSON', new Terse('outer.', { cause: new DOMException('inner.', 'AbortError') }), 'outer. inner.'],
+    [
+      'in plain copies',
+      { message: 'outer.', cause: { message: 'inner.', cause: new Error('last.') } },
+      'outer. inner. last.',
+    ],
+    [
+      'under names of their own',
+      Object.assign(new Error('outer.'), { original: new Error('one.'), errors: { email: new Error('two.') } }),
+      'outer. one. two.',
+    ],
     ['200 deep', chainOf(200), `first. ${Array.from({ length: 200 }, (_, at) => `link ${at}.`).join(' ')}`],
   ];
 

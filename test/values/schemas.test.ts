@@ -268,6 +268,17 @@ describe('messages', () => {
     expect(problemsOf(refused)).toBe('input bad: {"user":"ada","password":"[FILTERED]"}');
   });
 
+  test('hide the part of a value that they quote, and not the name of an unknown key', async () => {
+    const input = v.strictObject({
+      token: v.pipe(v.string(), v.endsWith('0000')),
+      secret: v.pipe(v.string(), v.parseJson()),
+    });
+    const given = { token: 'tok_4242', secret: 'correct horse battery', password: 'p' };
+    const problems = problemsOf(await task('T', undefined, { input }).execute(given));
+    expect(problems).not.toMatch(/4242|correct/);
+    expect(problems).toMatch(/^token .*\[FILTERED\].* secret .*\[FILTERED\].* received "password"$/);
+  });
+
   test('keep a word that happens to be the secret', async () => {
     const input = z.object({ password: z.string().min(8, 'is too short') });
     expect(problemsOf(await task('T', undefined, { input }).execute({ password: 'short' }))).toBe(

@@ -59,7 +59,7 @@ class StoredStyle extends ReportStyle {
   }
 
   protected override openError(error: Error & Values): Branch {
-    const view = errorView(error, true);
+    const view = errorView(error, true, this.isSecret);
     const guards = hasToJson(error);
     const telling = guards ? Object.entries(Object.getOwnPropertyDescriptors(error)).filter(isTelling) : [];
     const hidden = telling.map(([key]) => key).filter((key) => !view.keys.includes(key));

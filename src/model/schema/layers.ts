@@ -3,11 +3,12 @@ import { andThen, type Awaitable } from '../../support/async.js';
 import { EVERY_KEY, hasFields, readWhole } from '../../support/fields.js';
 import { isObject, own, put, putAll, type Values } from '../../support/objects.js';
 import type { IsSecret } from '../../support/report/filter.js';
+import { pathOf } from '../../support/report/issues.js';
 import type { Issue, Validation } from '../../types/schema.js';
 import type { Language } from '../messages.js';
 import type { Clause } from './contract.js';
 import { unshared } from './defaults.js';
-import { pathOf, validate } from './validate.js';
+import { validate } from './validate.js';
 
 /** What is being checked, and how its problems are told. */
 export interface Subject {

@@ -2,13 +2,10 @@
 import { andThen, type Awaitable } from '../../support/async.js';
 import { isObject, own, tagOf, type Values } from '../../support/objects.js';
 import type { IsSecret } from '../../support/report/filter.js';
+import { filteredMessage, pathOf } from '../../support/report/issues.js';
 import type { Issue, Schema, Validation } from '../../types/schema.js';
 import type { Language } from '../messages.js';
-import { filteredMessage } from './secrets.js';
 import { vendorOf } from './vendors/vendors.js';
-
-export const pathOf = ({ path = [] }: Issue): string[] =>
-  Array.from(path, (part) => String(isObject(part) ? part.key : part));
 
 /** In the place of a value that a path does not lead to, such as one in a set or in parsed text. */
 const UNSEEN = Symbol('unseen');
@@ -33,7 +30,7 @@ export function validate(
     const path = pathOf(issue);
     const given = valueAt(values, path);
     if (absent && given === undefined && !vendor.validate) return { path, message: absent };
-    return { ...issue, path, message: filter ? filteredMessage(issue, path, given, filter.isSecret) : issue.message };
+    return { ...issue, path, message: filter ? filteredMessage(issue, given, filter.isSecret) : issue.message };
   };
   const validating = vendor.validate?.(schema, values, language, absent) ?? schema['~standard'].validate(values);
   return andThen(validating, (result) => (result.issues ? { issues: Array.from(result.issues, reworded) } : result));

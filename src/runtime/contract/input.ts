@@ -1,8 +1,8 @@
 /** The phase that holds a run to its declared input. */
 import { parseLayers } from '../../model/schema/layers.js';
-import { pathOf } from '../../model/schema/validate.js';
 import { andThen, type Awaitable } from '../../support/async.js';
 import type { Values } from '../../support/objects.js';
+import { pathOf } from '../../support/report/issues.js';
 import type { Issue } from '../../types/schema.js';
 import { invoke } from '../calls/invoke.js';
 import { failOnErrors } from '../outcome/thrown.js';

@@ -1,8 +1,8 @@
 /** The phase that holds a run to its declared returns. */
 import type { Clause } from '../../model/schema/contract.js';
-import { pathOf } from '../../model/schema/validate.js';
 import { andThen, type Awaitable } from '../../support/async.js';
 import { isRecord, own, pick, type Values } from '../../support/objects.js';
+import { pathOf } from '../../support/report/issues.js';
 import { invoke } from '../calls/invoke.js';
 import { failOnErrors } from '../outcome/thrown.js';
 import type { Execution } from '../run/execution.js';

@@ -1,6 +1,7 @@
 import { isObject } from '../objects.js';
-import { innerErrorsOf, isError, kindOf } from './errors.js';
+import { innerErrorsOf, isErrorLike, kindOf } from './errors.js';
 import type { IsSecret } from './filter.js';
+import { filteredFieldsOf } from './issues.js';
 import { sanitize } from './sanitize.js';
 
 /** A reason is one line of text, so a thrown object shows only this many of its values. */
@@ -10,7 +11,7 @@ const MAX_VALUES = 1_000;
 export function reasonFor(thrown: unknown, isSecret: IsSecret): string {
   try {
     if (!isObject(thrown)) return `[${thrown === null ? 'null' : typeof thrown}] ${String(thrown)}`;
-    const { message } = thrown;
+    const { message } = filteredFieldsOf(thrown, isSecret) ?? thrown;
     const text = typeof message === 'string' ? message : JSON.stringify(sanitize(thrown, isSecret, MAX_VALUES));
     return `[${kindOf(thrown)}] ${text}`.trimEnd();
   } catch {
@@ -21,7 +22,7 @@ export function reasonFor(thrown: unknown, isSecret: IsSecret): string {
 /** The reasons of the errors inside an error, at any depth, nearest first, if it has any. */
 export function causesOf(thrown: unknown, isSecret: IsSecret): string[] | undefined {
   try {
-    const inner = isError(thrown) ? innerErrorsOf(thrown) : [];
+    const inner = isErrorLike(thrown) ? innerErrorsOf(thrown) : [];
     return inner.length > 0 ? inner.map((error) => reasonFor(error, isSecret)) : undefined;
   } catch {
     return undefined;

@@ -1,7 +1,7 @@
 /** The one way in which a value gets into a log, `toJSON()`, a span, an inspector or a stored report. */
 import { isObject, type Values } from '../objects.js';
 import { filterEmbedded } from './embedded.js';
-import { innerErrorsOf, isError, kindOf } from './errors.js';
+import { innerErrorsOf, isError, isErrorLike, kindOf } from './errors.js';
 import type { IsSecret } from './filter.js';
 import { copyGraph, type Branch, type Opened, type Style } from './graph.js';
 import { errorView, viewOf } from './views.js';
@@ -11,7 +11,7 @@ const PROSE: unknown[] = ['message', 'stack'];
 
 function messageOf(thrown: unknown): string {
   try {
-    return isError(thrown) ? String(thrown.message) : isObject(thrown) ? 'an object' : String(thrown);
+    return isErrorLike(thrown) ? String(thrown.message) : isObject(thrown) ? 'an object' : String(thrown);
   } catch {
     return '[Unreadable]';
   }
@@ -19,19 +19,19 @@ function messageOf(thrown: unknown): string {
 
 /** Plain data that JSON can hold, with no filtered value. */
 export class ReportStyle implements Style {
-  readonly #isSecret: IsSecret;
+  protected readonly isSecret: IsSecret;
   readonly #verdicts = new Map<string, boolean>();
   readonly #texts = new Map<string, string>();
   /** The errors whose messages have been given at the deepest level. */
   readonly #listed = new Set<unknown>();
 
   constructor(isSecret: IsSecret) {
-    this.#isSecret = isSecret;
+    this.isSecret = isSecret;
   }
 
   hides(key: string, _isGuarded: boolean): boolean {
     let isHidden = this.#verdicts.get(key);
-    if (isHidden === undefined) this.#verdicts.set(key, (isHidden = Boolean(this.#isSecret(key))));
+    if (isHidden === undefined) this.#verdicts.set(key, (isHidden = Boolean(this.isSecret(key))));
     return isHidden;
   }
 
@@ -39,7 +39,7 @@ export class ReportStyle implements Style {
     if (typeof value === 'function') return `[Function ${value.name}]`;
     if (typeof value === 'bigint' || typeof value === 'symbol') return String(value);
     if (!isGuarded || typeof value !== 'string' || PROSE.includes(key)) return value;
-    if (!this.#texts.has(value)) this.#texts.set(value, filterEmbedded(value, this.#isSecret));
+    if (!this.#texts.has(value)) this.#texts.set(value, filterEmbedded(value, this.isSecret));
     return this.#texts.get(value);
   }
 
@@ -53,7 +53,7 @@ export class ReportStyle implements Style {
   }
 
   protected openError(error: Error & Values): Branch {
-    return { ...errorView(error, false), guards: true };
+    return { ...errorView(error, false, this.isSecret), guards: true };
   }
 }
 
@@ -63,7 +63,7 @@ class LoggerStyle extends ReportStyle {
     const value = Object.defineProperty(() => undefined, 'name', { value: kindOf(error) });
     const finish = (copy: object): object =>
       Object.defineProperty(copy, 'constructor', { value, configurable: true, writable: true });
-    return { ...errorView(error, true), guards: true, finish };
+    return { ...errorView(error, true, this.isSecret), guards: true, finish };
   }
 }
 

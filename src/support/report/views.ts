@@ -1,8 +1,10 @@
 /** What a report shows of each kind of object. */
 import { isObject, isRecord, tagOf, type Values } from '../objects.js';
 import { BLUEPRINT, FRAME, LINEAGE } from '../shared.js';
-import { innerKeysOf, isError } from './errors.js';
+import { holdsError, innerKeysOf } from './errors.js';
+import type { IsSecret } from './filter.js';
 import { MAX_VALUES, type Branch, type Opened } from './graph.js';
+import { filteredFieldsOf } from './issues.js';
 
 export const fieldsView = (source: object, keys = Object.keys(source)): Branch => ({
   keys,
@@ -31,6 +33,9 @@ const isPlumbing = (value: unknown): boolean =>
   Object.hasOwn(value, '_events') &&
   ['_readableState', '_writableState', '_header', 'freeSockets'].some((key) => key in value);
 
+/** Marks a plain copy of what an error tells, which needs the same care as the error. */
+export const OF_AN_ERROR = /* @__PURE__ */ Symbol.for('taskchart.ofAnError');
+
 export const hasToJson = (value: object): value is { toJSON(): unknown } =>
   typeof (value as Values).toJSON === 'function';
 
@@ -46,14 +51,19 @@ function toldBy(error: Error): object {
 }
 
 /** Its name, its message and the errors inside it are there whatever its `toJSON` leaves out. */
-export function errorView(error: Error & Values, hasStack: boolean): Branch & { keys: readonly string[] } {
+export function errorView(
+  error: Error & Values,
+  hasStack: boolean,
+  isSecret: IsSecret,
+): Branch & { keys: readonly string[] } {
   const told = toldBy(error) as Values;
   const inner = innerKeysOf(error);
+  const filtered = filteredFieldsOf(error, isSecret) ?? {};
   const rest = Object.keys(told).filter((key) => key !== 'stack');
   const keys = [...new Set(['name', 'message', ...(hasStack ? ['stack'] : []), ...inner, ...rest])];
   // A `toJSON` that copies an inner error's fields loses its message.
-  const holdsError = (key: string): boolean => inner.includes(key) && [error[key]].flat().some(isError);
-  const sourceOf = (key: string): Values => (Object.hasOwn(told, key) && !holdsError(key) ? told : error);
+  const isTold = (key: string): boolean => Object.hasOwn(told, key) && !(inner.includes(key) && holdsError(error[key]));
+  const sourceOf = (key: string): Values => (Object.hasOwn(filtered, key) ? filtered : isTold(key) ? told : error);
   return { keys, length: keys.length, at: (index) => sourceOf(keys[index]!)[keys[index]!] };
 }
 
@@ -76,5 +86,5 @@ export function viewOf(value: object, mayStandIn: boolean): Opened {
   if (isPlumbing(value)) return { leaf: `[${value.constructor?.name ?? 'Object'}]` };
   // The response of an HTTP client holds its request, as its errors do.
   const isExchange = isPlumbing(Object.getOwnPropertyDescriptor(value, 'request')?.value);
-  return isExchange ? { ...fieldsView(value), guards: true } : fieldsView(value);
+  return isExchange || OF_AN_ERROR in value ? { ...fieldsView(value), guards: true } : fieldsView(value);
 }
