@@ -1,12 +1,14 @@
 /** How time and memory grow from 1,000 to 10,000, and what a waiting run holds. Needs --expose-gc. */
-import { defineTask, defineWorkflow } from '../dist/index.js';
-import { figure, median, printTable } from './report.mjs';
+import { toPromise } from 'xstate';
+import { answer, defineTask, defineWait, defineWorkflow, interpret } from '../dist/index.js';
+import { figure, machine, median, printTable } from './report.mjs';
 import { charge, Input, input } from './work.mjs';
 
 const ROUNDS = 7;
 const heap = () => (globalThis.gc(), globalThis.gc(), process.memoryUsage().heapUsed);
 
 let pause;
+let paused;
 const Charge = defineTask({
   name: 'Charge',
   input: Input,
@@ -14,7 +16,8 @@ const Charge = defineTask({
   work: (run) => charge(run.input),
   rollback() {},
 });
-const Wait = Charge.extend({ work: async (run) => (await pause, charge(run.input)) });
+const Wait = Charge.extend({ work: async (run) => (paused++, await pause, charge(run.input)) });
+const Approval = defineWait({ name: 'Approval', callbacks: { beforeExecution: () => void paused++ } });
 const flow = () => defineWorkflow({ name: 'Flow' });
 const many = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 
@@ -33,15 +36,26 @@ const CASES = {
     return () => [Flow.execute(input)];
   },
   'Concurrent runs': (count) => () => many(count, () => Wait.execute(input)),
+  'Workflows that wait for an answer'(count) {
+    const Flow = flow().step(Charge).step(Approval);
+    return () =>
+      many(count, () => {
+        const actor = interpret(Flow, input).start();
+        void pause.then(() => answer(actor, Approval));
+        return toPromise(actor);
+      });
+  },
 };
 
 async function measure(start) {
   let resume;
   pause = new Promise((resolve) => (resume = resolve));
+  paused = 0;
   const before = heap();
   let began = performance.now();
   const runs = start();
-  await new Promise(setImmediate);
+  do await new Promise(setImmediate);
+  while (paused < runs.length);
   let ms = performance.now() - began;
   const bytes = heap() - before;
   began = performance.now();
@@ -64,4 +78,4 @@ for (const [name, prepare] of Object.entries(CASES)) {
   const [ms, bytes] = ['ms', 'bytes'].map((key) => samples.map((list) => median(list.map((sample) => sample[key]))));
   rows.push([name, ...ms.map(figure), ...bytes.map((each) => figure(each / 2 ** 20))]);
 }
-printTable('Growth', ['', 'ms, 1,000', 'ms, 10,000', 'MB, 1,000', 'MB, 10,000'], rows);
+printTable(`Growth (${machine})`, ['', 'ms, 1,000', 'ms, 10,000', 'MB, 1,000', 'MB, 10,000'], rows);
