@@ -3,6 +3,7 @@ import { andThen, type Awaitable } from '../../support/async.js';
 import { hasFields, readWhole } from '../../support/fields.js';
 import { isRecord, own, pick, type Values } from '../../support/objects.js';
 import { matchesFilter } from '../../support/report/filter.js';
+import { pathOf } from '../../support/report/issues.js';
 import { show } from '../../support/text.js';
 import type { AnyTask } from '../../types/task.js';
 import { planOf } from '../config/plan.js';
@@ -12,7 +13,6 @@ import type { Clause } from '../schema/contract.js';
 import { unshared } from '../schema/defaults.js';
 import { ErrorList } from '../schema/error-list.js';
 import { validateLayer } from '../schema/layers.js';
-import { pathOf } from '../schema/validate.js';
 import { wantsOf } from '../schema/wanted.js';
 import { blueprintOf } from './blueprint.js';
 import { checker } from './checker.js';
@@ -56,14 +56,16 @@ export function readAnswer(wait: AnyTask, given: unknown = {}, options: unknown 
   }
   const values = unshared(readWhole(given, wanted), () => true) as Values;
   const filter = { isSecret: (key: string) => filters.some((one) => matchesFilter(one, key)) };
-  const subject = { values, language, absent: language.required, filter, strangers: () => Object.keys(given) };
+  const subject = { values, language, absent: language.required, filter, given: Object.keys(given) };
   const keys = new Set(returnKeys);
   const check = (clause: Clause): Awaitable<void> => {
     const missing = clause.required.filter((key) => own(values, key) === undefined);
     for (const key of missing) errors.add(key, language.required ?? language.missingReturn);
     if (!clause.schema) return;
     return andThen(
-      validateLayer(clause, subject, (key) => returnKeys.includes(key)),
+      validateLayer(clause, subject, (key) =>
+        blueprint.returns.some((other) => other !== clause && other.keys?.includes(key)),
+      ),
       ({ value, issues = [] }) => {
         if (!clause.keys && isRecord(value)) for (const key of Object.keys(value)) keys.add(key);
         for (const issue of issues) {

@@ -2,12 +2,11 @@
 import { isThenable } from '../../support/async.js';
 import { isObject, isRecord } from '../../support/objects.js';
 import type { IsSecret } from '../../support/report/filter.js';
+import { filteredMessage, pathOf } from '../../support/report/issues.js';
 import { show, unknownName } from '../../support/text.js';
 import type { Failure } from '../../types/failure.js';
 import type { Schema, Validation } from '../../types/schema.js';
 import { isSchema } from '../schema/contract.js';
-import { filteredMessage } from '../schema/secrets.js';
-import { pathOf } from '../schema/validate.js';
 import type { Blueprint } from './blueprint.js';
 import type { Checker } from './checker.js';
 
@@ -41,7 +40,7 @@ export function toFailure(blueprint: Blueprint, code: unknown, data: unknown, is
   const problems = Array.from(issues, (issue) => {
     const path = pathOf(issue);
     const given = path.reduce((part, key) => (isObject(part) ? part[key] : undefined), data);
-    return [...(path.length > 0 ? [path.join('.')] : []), filteredMessage(issue, path, given, isSecret)].join(': ');
+    return [...(path.length > 0 ? [path.join('.')] : []), filteredMessage(issue, given, isSecret)].join(': ');
   });
   throw new TypeError(`${name}: the data of the failure ${show(code)} is wrong. ${problems.join('. ')}`);
 }
