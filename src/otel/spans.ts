@@ -3,6 +3,7 @@ import type { Verdict } from '../model/result/result.js';
 import { isUndoHook } from '../runtime/outcome/thrown.js';
 import type { Execution } from '../runtime/run/execution.js';
 import { isObject, type Values } from '../support/objects.js';
+import { headOf } from '../support/report/issues.js';
 import { causesOf, reasonFor } from '../support/report/reason.js';
 import { sanitize } from '../support/report/sanitize.js';
 import { SpanStatusCode, type Attributes, type Span } from './api.js';
@@ -39,7 +40,9 @@ function outstandingOf({ outcome }: Execution): string[] | undefined {
 
 function recordError(span: Span, { chain }: Execution, error: unknown): void {
   const isError = isObject(error) && typeof error.message === 'string';
-  span.recordException(isError ? (error as unknown as Error) : reasonFor(error, chain.isSecret));
+  span.recordException(
+    isError ? (headOf(error, chain.isSecret) as unknown as Error) : reasonFor(error, chain.isSecret),
+  );
   const causes = causesOf(error, chain.isSecret);
   if (causes) span.addEvent('exception_causes', prefixed({ causes }));
 }

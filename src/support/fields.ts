@@ -7,7 +7,7 @@ import { isObject, isPlain, isRecord, put, type Values } from './objects.js';
 /** The keys that someone will read. */
 export interface Wanted {
   readonly keys: readonly string[];
-  /** Those among them that may come from elsewhere, so that a getter which throws counts as absent. */
+  /** Keys that may come from elsewhere, so that a getter which throws counts as absent. */
   readonly optional?: readonly string[];
   /** Whether there may be more, for a schema that does not tell its keys. Every getter is then read. */
   readonly isOpen?: boolean;
@@ -78,9 +78,10 @@ export function readFields(source: object, wanted: Wanted): Reading {
       const value = (source as Values)[key];
       if (value !== undefined && !isBuiltIn(key, value)) put(values, key, value);
     } catch (error) {
+      if (wanted.optional?.includes(key)) continue;
       if (!wanted.keys.includes(key)) passOn(values, key, error);
       // Some proxies throw for a key that they do not have.
-      else if (key in source && !wanted.optional?.includes(key)) failure ??= { key, error };
+      else if (key in source) failure ??= { key, error };
     }
   }
   return failure ? { values, failure } : { values };

@@ -85,6 +85,19 @@ test('a row from work with no returns gives later steps what the context lacks, 
   expect((await Flow.execute({ cents: 1 })).context.seen).toEqual({ cents: 1, currency: 'EUR' });
 });
 
+test("a row's getters also give what a later step takes, beyond the declared returns", async () => {
+  const Flow = workflow()
+    .step(task('Load', () => rowOf(EUROS), { returns: ['cents'] }))
+    .step(Echo);
+  expect((await Flow.execute()).context.seen).toEqual(EUROS);
+});
+
+test('a branch chooses by a getter', async () => {
+  const Flow = workflow().branch('plan', { pro: task('Pro', () => ({ isPro: true })) }, { otherwise: [] });
+  expect((await Flow.execute(rowOf({ plan: 'pro' }))).context.isPro).toBe(true);
+  expect((await Flow.execute(rowOf({ plan: new Error('not loaded') }))).source).toBe('input');
+});
+
 describe('a getter that throws', () => {
   const broken = () => rowOf({ cents: 500, currency: new Error('not loaded') });
 
@@ -99,6 +112,19 @@ describe('a getter that throws', () => {
       .step(task('Pick', () => ({ currency: 'CHF' }), { returns: ['currency'] }))
       .step(Echo);
     expect((await Flow.execute(broken())).context.seen).toEqual({ cents: 500, currency: 'CHF' });
+  });
+
+  test('is no matter for a key that has no default and comes from elsewhere', async () => {
+    const Flow = workflow().step(Echo, { input: () => ({ cents: 1 }) });
+    const { context } = await Flow.execute(rowOf({ cents: new Error('not loaded'), currency: 'EUR' }));
+    expect(context.seen).toEqual({ cents: 1, currency: 'EUR' });
+  });
+
+  test('fails a schema that does not tell its keys only if that reads it', async () => {
+    const [input, lines] = [z.preprocess((value) => value, Price), new Error('no lines')];
+    const Load = task('Load', () => ({ lines: [] }), { input, returns: ['lines'] });
+    expect((await Load.execute(rowOf({ ...EUROS, lines }))).output).toEqual({ lines: [] });
+    expect((await Load.execute(broken())).reason).toBe('[Error] not loaded');
   });
 
   test('in what work returns merges nothing, and the undo gets the returns that could be read', async () => {

@@ -1,3 +1,4 @@
+import { mergeMetadata } from '../../support/metadata.js';
 import { LINEAGE } from '../../support/shared.js';
 import type { Result } from '../../types/result.js';
 import type { RunChain } from './chain.js';
@@ -18,7 +19,7 @@ export function copyChain(chain: RunChain, isFrozen: boolean): RunChain {
       {
         ...verdict,
         origin: verdict.origin && twinOf(verdict.origin),
-        metadata: failures ? { ...metadata, failures: failures.map(twinOf) } : metadata,
+        metadata: failures ? mergeMetadata(metadata, { failures: failures.map(twinOf) }) : metadata,
       },
       parentIndex,
     );

@@ -1,3 +1,4 @@
+import { mergeMetadata } from '../../support/metadata.js';
 import { isObject, type Values } from '../../support/objects.js';
 import { sanitize } from '../../support/report/sanitize.js';
 import { INSPECT, LINEAGE } from '../../support/shared.js';
@@ -183,6 +184,6 @@ export const originOf = (result: Result): Result | undefined => lineageOf(result
 /** The verdict of a run that takes over this skipped or failed result. */
 export const takeOver = (origin: Result, metadata?: Values): Verdict => ({
   ...lineageOf(origin).verdict,
-  metadata: { ...origin.metadata, ...metadata },
+  metadata: mergeMetadata(origin.metadata, metadata),
   origin,
 });

@@ -9,7 +9,7 @@ const keysOf = (clauses: readonly Clause[]): string[] => [...new Set(clauses.fla
 const isOpen = (clauses: readonly Clause[]): boolean => clauses.some(({ keys }) => !keys);
 
 export interface Wants {
-  /** What it and its steps, at any depth, take. The keys that steps also give are optional. */
+  /** What it and its steps, at any depth, take. A key that only steps take is optional, unless a default could stand in for it. */
   readonly input: Wanted;
   /** What it declares that it gives. */
   readonly returns: Wanted;
@@ -21,10 +21,11 @@ export interface Wants {
 
 function gather(task: AnyTask): Wants {
   const tasks = new Set([task]);
-  const placed: string[] = [];
+  const [placed, branchedOn]: [string[], string[]] = [[], []];
   for (const link of tasks) {
     for (const group of groupsOf(link)) {
       for (const step of group.tasks) tasks.add(step);
+      if (group.kind === 'branch' && typeof group.by === 'string') branchedOn.push(group.by);
       const { as, into, failuresInto } = group as { as?: string; into?: string; failuresInto?: string };
       placed.push(...[as, into, failuresInto].filter((key) => key !== undefined));
     }
@@ -34,10 +35,16 @@ function gather(task: AnyTask): Wants {
   const takes = blueprints.flatMap(({ input }) => input);
   const gives = blueprints.slice(1).flatMap(({ returns }) => returns);
   const ownKeys = keysOf(own.input);
-  const optional = [...keysOf(gives), ...placed].filter((key) => !ownKeys.includes(key));
-  const all = keysOf([...takes, ...gives, ...own.returns]);
+  const taken = [...new Set([...keysOf(takes), ...branchedOn])];
+  const given = keysOf([...gives, ...own.returns]);
+  const mayBeLeftOut = new Set([
+    ...branchedOn,
+    ...takes.flatMap(({ keys = [], required }) => keys.filter((key) => !required.includes(key))),
+  ]);
+  const optional = [...given, ...placed, ...taken.filter((key) => !mayBeLeftOut.has(key))];
+  const all = [...new Set([...taken, ...given])];
   return {
-    input: { keys: keysOf(takes), optional, isOpen: isOpen(takes) },
+    input: { keys: taken, optional: optional.filter((key) => !ownKeys.includes(key)), isOpen: isOpen(takes) },
     returns: { keys: keysOf(own.returns), isOpen: isOpen(own.returns) },
     context: { keys: all, optional: all },
     mayRefuseKeys: own.input.some(({ keys, others }) => !keys || others === 'refuse'),

@@ -40,12 +40,14 @@ function wantedAbove(execution: Execution): Wanted {
   return outermost.plan.blueprint.kind === 'task' ? NOTHING : wantsOf(outermost.task).context;
 }
 
-/** Work often returns a row in passing, so with no `returns` its getters give only what the context lacks. */
+/** Work often returns a row in passing, so beyond its `returns` its getters give only what the context lacks. */
 function wantedOf(execution: Execution, returned: object): Wanted {
-  if (execution.plan.blueprint.returns.length > 0) return wantsOf(execution.task).returns;
-  if (isPlain(returned) || !isRecord(returned)) return NOTHING;
-  const keys = wantedAbove(execution).keys.filter((key) => own(execution.data.context, key) === undefined);
-  return { keys, optional: keys };
+  const declared = wantsOf(execution.task).returns;
+  if (isPlain(returned) || !isRecord(returned)) return declared;
+  const isLacking = (key: string): boolean =>
+    !declared.keys.includes(key) && own(execution.data.context, key) === undefined;
+  const optional = wantedAbove(execution).keys.filter(isLacking);
+  return { ...declared, keys: [...declared.keys, ...optional], optional };
 }
 
 /**
