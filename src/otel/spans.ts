@@ -87,5 +87,6 @@ export function describeRollback(span: Span, execution: Execution): void {
     span.setAttributes({ ...prefixed({ outstanding }), 'error.type': 'outstanding' });
     span.setStatus({ code: SpanStatusCode.ERROR, message: threw ? 'An undo threw' : 'Abandoned work is outstanding' });
   }
-  for (const { hook, error } of execution.outcome.hookErrors) if (isUndoHook(hook)) recordError(span, execution, error);
+  const errors = execution.outcome.hookErrors.slice(execution.undo.earlierErrors);
+  for (const { hook, error } of errors) if (isUndoHook(hook)) recordError(span, execution, error);
 }

@@ -60,6 +60,13 @@ describe('outstanding', () => {
     expect(undone).toEqual(['A']);
   });
 
+  test('is what afterRollback goes by for rolledBack', async () => {
+    const seen = [];
+    const callbacks = { afterRollback: (run) => seen.push(run.result.rolledBack) };
+    for (const name of ['A', 'Fine']) await task(name, fails, { rollback, callbacks }).execute();
+    expect(seen).toEqual([false, true]);
+  });
+
   test('is there for callbacks and on faults', async () => {
     const seen = [];
     const look = (run) => seen.push(namesOf(run.result).length);

@@ -261,6 +261,25 @@ describe('work that lands late', () => {
     expect([result.rolledBack, rollback.mock.calls.length]).toEqual([true, 1]);
   });
 
+  test.each([
+    [0, ['A'], []],
+    [1, [], [{ id: 1 }]],
+  ])('is not forgotten because the next attempt skipped', async (rollbackRetries, outstanding, undone) => {
+    const outputs = [];
+    const A = task('A', (run) => (run.attempt === 1 ? sleep(2000).then(() => ({ id: 1 })) : run.skip()), {
+      returns: ['id'],
+      rollback: (run) => outputs.push(run.result.output),
+      settings: { retries: 1, rollbackRetries },
+      middleware: [timeout(100, { per: 'attempt' })],
+    });
+    const result = await settled(
+      workflow()
+        .step([A, task('Wait', () => sleep(5000)), Fail])
+        .execute(),
+    );
+    expect([namesOf(result), outputs]).toEqual([outstanding, undone]);
+  });
+
   test('is not outstanding without a rollback', async () => {
     const result = await settled(
       workflow()

@@ -5,11 +5,13 @@ import type { Extent } from './undo.js';
 
 /**
  * A step that succeeded is undone. So are the steps of a nested workflow that was skipped, or that failed without
- * rolling back: they succeeded too, and nobody else will undo them.
+ * rolling back: they succeeded too, and nobody else will undo them. A skipped task answers only for the
+ * attempts that it abandoned.
  */
 export function extentDue(step: Execution | undefined): Extent | undefined {
   if (!step?.outcome.result || !step.attempts.haveBegun || step.undo.extent) return undefined;
   if (step.outcome.status === 'success') return hasRollback(step) ? 'wholly' : undefined;
+  if (step.outcome.status === 'skipped' && step.undo.hasDebts) return 'wholly';
   return step.steps && step.settings.compensate ? 'steps' : undefined;
 }
 

@@ -46,7 +46,8 @@ export function tally(execution: Execution): void {
   const { undo, outcome } = run;
   const { result } = outcome;
   if (!result || run.family.isSealed) return;
-  result.rolledBack = undo.stage === 'ended' && canUndo(run) && !undo.outstanding?.size;
+  const isOver = undo.stage === 'ended' || undo.rollback?.isDecided === true;
+  result.rolledBack = isOver && canUndo(run) && !undo.outstanding?.size;
   if (!undo.outstanding) return;
   result.outstanding = Object.freeze(
     outstandingIn(run).flatMap(({ outcome }) => (outcome.result ? asResult(outcome.result) : [])),

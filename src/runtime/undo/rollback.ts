@@ -22,7 +22,8 @@ export function beginRollback(execution: Execution): void {
   undo.stage = new Rollback(calls.scope);
   if (undo.extent === 'wholly') {
     undo.debts.occupy();
-    if (!undo.original) undo.debts.addOwn(() => output.asItStood());
+    const isSpared = outcome.status === 'skipped' && !mustRollBack(execution);
+    if (!undo.original && !isSpared) undo.debts.addOwn(() => output.asItStood());
     // Its callbacks see the output as it stood too.
     if (!undo.original && execution.plan.hooks.beforeRollback.length + execution.plan.hooks.aroundRollback.length > 0) {
       outcome.result!.output = output.asItStood();
@@ -32,6 +33,8 @@ export function beginRollback(execution: Execution): void {
 }
 
 export function tallyRollback(execution: Execution): void {
+  const { rollback } = execution.undo;
+  if (rollback) rollback.isDecided = true;
   review(execution);
   tally(execution);
 }

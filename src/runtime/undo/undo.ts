@@ -20,6 +20,8 @@ export class Rollback {
   pass: Pass | undefined;
   /** The debts that it has settled. */
   readonly settled: Debt[] = [];
+  /** Set once only `afterRollback` is left, which is told how it went. */
+  isDecided = false;
   clearTimer: (() => void) | undefined;
 
   constructor(readonly scopeBefore: AsyncScope | undefined) {}
@@ -34,10 +36,13 @@ export class Undo {
   outstanding: Set<Execution> | undefined;
   /** The async context of its rollback, kept while abandoned work may still need another. */
   scopeForLateWork: AsyncScope | undefined;
+  /** How many of the run's hook errors came before this stand-in. */
+  readonly earlierErrors: number;
   #debts: Debts | undefined;
 
   /** `original` is set on the stand-in that undoes a run once more, and is that run. */
   constructor(readonly original: Execution | undefined) {
+    this.earlierErrors = original?.outcome.hookErrors.length ?? 0;
     if (original) [this.extent, this.#debts] = ['wholly', original.undo.debts];
   }
 
@@ -53,8 +58,12 @@ export class Undo {
     return typeof this.stage === 'object';
   }
 
+  get hasDebts(): boolean {
+    return this.#debts?.areSettled === false;
+  }
+
   /** Whether the run's own effect may still stand, though it should have been undone. */
   get isOutstanding(): boolean {
-    return this.extent === 'wholly' && this.#debts?.areSettled === false;
+    return this.extent === 'wholly' && this.hasDebts;
   }
 }
