@@ -1,9 +1,11 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { afterAll, afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
-import { configure, defineTask, defineWorkflow, resetConfiguration } from 'taskchart';
+import { configure, defineTask, defineWorkflow, resetConfiguration, retryRollback } from 'taskchart';
+import { failStep } from 'taskchart/testing';
 import { gateway, GatewayDown } from '../../examples/checkout/billing/gateway.js';
 import { stockLeft } from '../../examples/checkout/inventory/stock.js';
+import { ConfirmOrder } from '../../examples/checkout/orders/confirm-order.js';
 import { CreateOrder } from '../../examples/checkout/orders/create-order.js';
 import { PlaceOrder } from '../../examples/checkout/orders/place-order.js';
 import { transactional } from '../../examples/checkout/shared/bases.js';
@@ -101,6 +103,17 @@ describe('placing an order', () => {
     const voiding = vi.spyOn(gateway, 'void').mockRejectedValueOnce(new GatewayDown('Still down'));
     expect(await PlaceOrder.execute(order)).toMatchObject({ reason: '[GatewayDown] No reply', rolledBack: true });
     expect(voiding).toHaveBeenCalledTimes(2);
+    expect(await shop()).toEqual(undone);
+  });
+
+  test('lists a charge that cannot be voided, and voids it on request', async () => {
+    vi.spyOn(console, 'error').mockImplementation(() => undefined);
+    const voiding = vi.spyOn(gateway, 'void').mockRejectedValue(new GatewayDown('Still down'));
+    const result = await failStep(PlaceOrder, ConfirmOrder).execute(order);
+    expect(result.outstanding.map(({ task }) => task.name)).toEqual(['ChargeCard']);
+    expect(await shop()).toEqual({ ...undone, charged: 7300 });
+    voiding.mockRestore();
+    expect((await retryRollback(result)).rolledBack).toBe(true);
     expect(await shop()).toEqual(undone);
   });
 

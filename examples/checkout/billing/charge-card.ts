@@ -1,7 +1,6 @@
 import * as z from 'zod';
 import { billing } from './base.js';
 import { gateway } from './gateway.js';
-import { VoidCharge } from './void-charge.js';
 
 export const ChargeCard = billing.defineTask({
   name: 'ChargeCard',
@@ -16,6 +15,6 @@ export const ChargeCard = billing.defineTask({
   async rollback(run) {
     if (run.result.metadata.code === 'card_declined') return;
     // By key, not by `chargeId`: if the reply was lost, the card is charged and we never learnt the id.
-    await VoidCharge.executeOrThrow({ chargeKey: run.id });
+    await gateway.void(run.id);
   },
 });
