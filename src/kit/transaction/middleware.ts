@@ -31,7 +31,7 @@ export async function transact(execution: Execution, definition: object, begin: 
   // It is listed twice, as in a base and in the task.
   if (outer?.owner === execution) return next();
   // A durable workflow's middleware is entered again when the run is resumed. What its steps had written is gone by then.
-  const isResumed = driver.isMuted;
+  const isResumed = driver.isMuted && plan.blueprint.kind === 'workflow';
   const callers = outer?.unit?.isOver === false ? outer.unit : undefined;
   const lost = isResumed ? new Unit(execution, undefined) : undefined;
   const holder: Holder = { definition, owner: execution, unit: callers ?? lost };
@@ -39,7 +39,7 @@ export async function transact(execution: Execution, definition: object, begin: 
   addAttemptLayer(execution, 'transaction', (_run, onward) =>
     callers?.isOver === false
       ? joinAttempt(execution, callers, onward)
-      : ownAttempt(holder, isResumed ? undefined : begin, onward),
+      : ownAttempt(holder, driver.isMuted ? undefined : begin, onward),
   );
   await bind(holder, next);
   const { unit } = holder;
