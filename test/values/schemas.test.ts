@@ -375,6 +375,11 @@ describe('a zod 3 schema', () => {
     );
   });
 
+  test('lets blanks through when it is partial', async () => {
+    const input = z3.object({ page: coerce.integer(z3.number()) }).partial();
+    expect((await task('T', echo, { input }).execute({ page: '' })).context.seen).toEqual({});
+  });
+
   test('mixed with zod 4 is refused at once, with the cure', () => {
     expect(() => task('T', undefined, { input: z3.object({ page: coerce.integer() }) })).toThrow(
       'coerce.integer(z.number())',
