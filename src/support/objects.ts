@@ -13,7 +13,7 @@ export const isRecord = (value: unknown): value is Values =>
 export function isPlain(value: unknown): value is Values {
   if (!isRecord(value)) return false;
   const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
+  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
 /** Inherited properties do not count as set. */

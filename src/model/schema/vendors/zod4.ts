@@ -110,8 +110,11 @@ export const zod4: Vendor<z.ZodType> = {
       const message = issue.code === 'custom' && own(refusals, String(issue.params?.refusal));
       return typeof message === 'string' ? { ...issue, message } : issue;
     };
-    return andThen(schema[isSynchronous(schema) ? 'safeParse' : 'safeParseAsync'](values, { error }), (parsed) =>
-      parsed.success ? { value: parsed.data } : { issues: parsed.error.issues.map(translated) },
+    // zod copies the options and sets `async`. If that adds a key, V8 makes the whole parse many times slower.
+    const options = { error, async: !isSynchronous(schema) };
+    return andThen(
+      options.async ? schema.safeParseAsync(values, options) : schema.safeParse(values, options),
+      (parsed) => (parsed.success ? { value: parsed.data } : { issues: parsed.error.issues.map(translated) }),
     );
   },
   sharedDefaultsOf: (schema) => partsOf<Part>(schema, inside).flatMap(sharedIn),
