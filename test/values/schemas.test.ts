@@ -18,6 +18,7 @@ const LIBRARIES = {
     rest: z.object({ id: z.string() }).catchall(z.number()),
     hiddenStrict: z.preprocess((value) => value, z.strictObject({ id: z.string() })),
     options: z.object({ options: z.object({ cc: z.array(z.string()) }).default({ cc: [] }) }),
+    lazy: z.lazy(() => z.object({ options: z.json().default({ cc: [] }) })),
     anything: z.object({ options: z.any().default({ cc: [] }) }),
     fallback: z.object({ options: z.object({ cc: z.array(z.string()) }).catch({ cc: [] }) }),
     card: z.object({ cardNumber: z.string().refine(() => false, { error: ({ input }) => `${input} is no card` }) }),
@@ -194,12 +195,15 @@ test.each(
 });
 
 describe('defaults', () => {
-  test.each(each('options', 'anything', 'fallback'))('of %s %s are not shared between runs', async (_, __, input) => {
-    const Push = task('Push', (run) => ({ length: run.input.options.cc.push('a') }), { input });
-    const lengths = [];
-    for (let round = 0; round < 3; round++) lengths.push((await Push.execute({})).context.length);
-    expect(lengths).toEqual([1, 1, 1]);
-  });
+  test.each(each('options', 'anything', 'fallback', 'lazy'))(
+    'of %s %s are not shared between runs',
+    async (_, __, input) => {
+      const Push = task('Push', (run) => ({ length: run.input.options.cc.push('a') }), { input });
+      const lengths = [];
+      for (let round = 0; round < 3; round++) lengths.push((await Push.execute({})).context.length);
+      expect(lengths).toEqual([1, 1, 1]);
+    },
+  );
 
   test('are copied at any depth, while services and what the caller gave stay the same objects', async () => {
     const [mailer, given] = [{ sent: [], send() {} }, { list: [] }];

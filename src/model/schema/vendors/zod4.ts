@@ -20,7 +20,6 @@ interface Definition {
   innerType?: Part;
   checks?: unknown[];
   defaultValue?: unknown;
-  getter?(): Part;
   catchValue?(): unknown;
 }
 
@@ -49,7 +48,9 @@ function inside(part: Part): Part[] {
   // `defaultValue` is a getter that calls the user's function.
   const keys = Object.keys(definition).filter((key) => key !== 'defaultValue' && key !== 'checks');
   const values = keys.map((key) => (definition as unknown as Values)[key]);
-  return [...values, ...Object.values(definition.shape ?? {}), definition.getter?.()].flat().filter(isPart);
+  // A lazy schema keeps what its function made.
+  const made = definition.type === 'lazy' && (part as z.core.$ZodLazy)._zod.innerType;
+  return [...values, ...Object.values(definition.shape ?? {}), made].flat().filter(isPart);
 }
 
 const CONTAINERS = ['object', 'array', 'tuple', 'record'];
