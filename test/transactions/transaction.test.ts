@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { beforeEach, describe, expect, test, vi } from 'vitest';
-import { defineTransaction, DefinitionError, interpret, retryRollback, timeout } from 'taskchart';
+import { toPromise } from 'xstate';
+import { answer, defineTransaction, defineWait, DefinitionError, interpret, retryRollback, timeout } from 'taskchart';
 import { captureErrors, fails, gate, sleep, task, throws, tick, workflow } from '../support/helpers.js';
 import { crashing, storedRun } from '../support/memory-engine.js';
 
@@ -299,6 +300,16 @@ describe('a workflow', () => {
       .execute();
     expect(db.rows).toEqual(['undone after begin,rollback']);
   });
+});
+
+test('a wait holds no transaction while it waits', async () => {
+  const callbacks = { afterExecution: (run) => insert(run.context.by) };
+  const Approval = defineWait({ name: 'Approval', returns: ['by'], middleware: [transaction], callbacks });
+  const actor = interpret(Approval).start();
+  await tick();
+  expect(db.log).toEqual([]);
+  await answer(actor, Approval, { by: 'ann' });
+  expect([(await toPromise(actor)).status, db.rows, db.log]).toEqual(['success', ['ann'], ['begin', 'commit']]);
 });
 
 describe('a durable run', () => {

@@ -112,6 +112,21 @@ describe('a run that does not succeed answers only for what it wrote', () => {
     expect(outputs).toEqual(flows.map(() => ({ id: 'same' })));
   });
 
+  test('a workflow has written what an arm, a round or into gave it', async () => {
+    const Write = task('Write', () => ({ id: 'same' }), { returns: ['id'] });
+    const Flow = workflow('Flow', { returns: ['id', 'all'] });
+    const flows = [
+      Flow.branch(() => 'arm', { arm: Write }),
+      Flow.repeat(Write, { until: () => true, max: 1 }),
+      Flow.parallel([Write], { merge: (_context, changes) => changes }),
+      Flow.step(Write, { into: 'all' }),
+      Flow.each(() => [1], Write, { into: 'all' }),
+    ];
+    const results = await Promise.all(flows.map((one) => one.step(Fail).execute({ id: 'same', all: 'given' })));
+    const id = { id: 'same' };
+    expect(results.map(({ output }) => output)).toEqual([id, id, {}, { all: id }, { all: [id] }]);
+  });
+
   test('a workflow has not written its parsed input, what it laid over a step, or what was not merged', async () => {
     const Write = task('Write', () => ({ id: 'written' }), { returns: ['id'] });
     const { output } = await workflow('Flow', { input: z.object({ id: z.string().toUpperCase() }), returns: ['id'] })
@@ -262,6 +277,20 @@ describe('an undo sees its output as it stood', () => {
       ['a', 'b'],
       ['a', 'b'],
     ]);
+  });
+
+  test.each([
+    ['a step', (Charge) => workflow().step(Charge, { into: 'paid' }), (paid) => paid],
+    ['an item', (Charge) => workflow().each(() => [1], Charge, { into: 'paid' }), (paid) => paid[0]],
+  ])('though a later step changed what into holds of %s', async (_, flowOf, outputIn) => {
+    const seen = [];
+    const rollback = (run) => seen.push(run.result.output);
+    const Charge = task('Charge', () => ({ id: 'mine', cents: 5 }), { returns: ['id', 'cents'], rollback });
+    const change = (output) => ((output.id = 'theirs'), delete output.cents);
+    await flowOf(Charge)
+      .step([task('Change', (run) => change(outputIn(run.context.paid))), Fail])
+      .execute();
+    expect(seen).toEqual([{ id: 'mine', cents: 5 }]);
   });
 
   test('when one array is the output of two steps', async () => {

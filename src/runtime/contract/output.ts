@@ -1,8 +1,13 @@
-import { isObject, put, putAll, type Values } from '../../support/objects.js';
+import { isObject, own, put, putAll, type Values } from '../../support/objects.js';
 import { Snapshot } from '../../support/snapshot.js';
 import type { Execution } from '../run/execution.js';
 import { writingFor } from './traps.js';
 import { Writes } from './writes.js';
+
+function holdsTheSame(one: Values, other: Values): boolean {
+  const keys = Object.keys(one);
+  return keys.length === Object.keys(other).length && keys.every((key) => Object.is(one[key], own(other, key)));
+}
 
 /** A run's `output`: its declared returns, and for a run that did not succeed only those that it wrote. */
 export class Output {
@@ -11,6 +16,8 @@ export class Output {
   #snapshot: Snapshot | undefined;
   /** The keys among `values` that were in the context already. */
   #found: string[] | undefined;
+  /** For a run with an undo, what `values` held in the end. A later step can get hold of that object through `into`. */
+  #final: Values | undefined;
   #isContested = false;
 
   constructor(private readonly execution: Execution) {}
@@ -119,6 +126,7 @@ export class Output {
   close(): void {
     const { writes } = this;
     if (!writes) return;
+    if (this.execution.plan.readsOutputInUndo) this.#final = { ...this.values };
     writes.release();
     const { overlay } = this.execution.data;
     // A parallel branch has written nothing there until it is merged.
@@ -128,6 +136,8 @@ export class Output {
 
   /** With its arrays and plain objects as they stood when the work ended. */
   asItStood(): Values {
-    return this.#snapshot?.restoreMembers(this.values) ?? this.values;
+    const final = this.#final;
+    const values = !final || holdsTheSame(this.values, final) ? this.values : { ...final };
+    return this.#snapshot?.restoreMembers(values) ?? values;
   }
 }
