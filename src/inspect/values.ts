@@ -1,23 +1,28 @@
 /** Users' data as the inspector keeps it: filtered, copied and cut to size. */
 import type { Execution } from '../runtime/run/execution.js';
 import { isObject } from '../support/objects.js';
-import { reasonFor } from '../support/report/reason.js';
+import type { IsSecret } from '../support/report/filter.js';
+import { fullReasonFor } from '../support/report/reason.js';
 import { sanitize } from '../support/report/sanitize.js';
 import type { Problem, TaskRecord } from './protocol.js';
 
-export const MAX_VALUES = 100;
+const MAX_VALUES = 100;
 const MAX_TEXT = 2_000;
 
 /** Through JSON, since a slice alone would keep the whole text alive. */
 export const shortened = (text: string): string =>
   text.length > MAX_TEXT ? (JSON.parse(JSON.stringify(`${text.slice(0, MAX_TEXT)}…`)) as string) : text;
 
-const jsonOf = ({ chain }: Execution, value: unknown): string =>
-  JSON.stringify(sanitize(value, chain.isSecret, MAX_VALUES) ?? null, (_key, item: unknown) =>
+const jsonOf = (value: unknown, isSecret: IsSecret): string =>
+  JSON.stringify(sanitize(value, isSecret, MAX_VALUES) ?? null, (_key, item: unknown) =>
     typeof item === 'string' ? shortened(item) : item,
   );
 
-export const preview = (execution: Execution, value: unknown): unknown => JSON.parse(jsonOf(execution, value));
+export const preview = ({ chain }: Execution, value: unknown): unknown => JSON.parse(jsonOf(value, chain.isSecret));
+
+/** For a value that a worker has filtered already. */
+export const cutToSize = (value: unknown): unknown =>
+  value === undefined ? undefined : JSON.parse(jsonOf(value, () => false));
 
 /** Each key of the context, with its value and how that looks now, which shows a change made in place. */
 export type Impression = Map<string, { value: unknown; json: string }>;
@@ -25,7 +30,7 @@ export type Impression = Map<string, { value: unknown; json: string }>;
 export function impressionOf(execution: Execution): Impression {
   const impression: Impression = new Map();
   for (const [key, value] of Object.entries(execution.data.context)) {
-    const json = execution.chain.isSecret(key) ? '"[FILTERED]"' : jsonOf(execution, value);
+    const json = execution.chain.isSecret(key) ? '"[FILTERED]"' : jsonOf(value, execution.chain.isSecret);
     if (value !== undefined) impression.set(key, { value, json });
   }
   return impression;
@@ -42,6 +47,6 @@ export function changesBetween(earlier: Impression, later: Impression): NonNulla
 
 export const problemOf = ({ chain }: Execution, title: string, error: unknown): Problem => ({
   title,
-  reason: shortened(reasonFor(error, chain.isSecret)),
+  reason: shortened(fullReasonFor(error, chain.isSecret)),
   stack: isObject(error) && typeof error.stack === 'string' ? shortened(error.stack) : undefined,
 });

@@ -1,27 +1,14 @@
 /** A stored run's tree in the form that the page gets a live one in. */
-import { sanitize } from '../../support/report/sanitize.js';
 import type { StepReport } from '../../types/operations.js';
 import type { Outline } from '../../types/outline.js';
 import { ROOM_FOR_TROUBLE, TASKS_PER_RUN } from '../limits.js';
 import type { TaskRecord } from '../protocol.js';
-import { MAX_VALUES, shortened } from '../values.js';
+import { cutToSize, shortened } from '../values.js';
 
 const sizeOf = ({ steps }: StepReport): number => steps.reduce((sum, step) => sum + sizeOf(step), 1);
 
 const isTroubled = (step: StepReport): boolean =>
   step.status === 'failed' || !!step.outstanding || step.steps.some(isTroubled);
-
-/** The worker's filter has been applied, so this only cuts to size. */
-function cut(value: unknown): unknown {
-  if (value === undefined) return undefined;
-  const shorten = (_key: string, item: unknown): unknown => (typeof item === 'string' ? shortened(item) : item);
-  return JSON.parse(
-    JSON.stringify(
-      sanitize(value, () => false, MAX_VALUES),
-      shorten,
-    ),
-  );
-}
 
 export function recordsOf(
   root: StepReport,
@@ -51,8 +38,8 @@ export function recordsOf(
       retries: Math.max(0, step.attempt - 1),
       reason: step.reason && shortened(step.reason),
       undoError: step.undoError && shortened(step.undoError),
-      failure: failure && { code: failure.code, data: cut(failure.data) },
-      ...{ input: cut(step.input), isParsed: true, output: cut(step.output) },
+      failure: failure && { code: failure.code, data: cutToSize(failure.data) },
+      ...{ input: cutToSize(step.input), isParsed: true, output: cutToSize(step.output) },
     };
     tasks.push(task);
     for (const inner of step.steps) add(inner, task);
