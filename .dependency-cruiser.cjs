@@ -55,7 +55,7 @@ module.exports = {
     rule(
       'page-imports-only-its-protocol',
       { path: '^src/inspect/page/' },
-      { pathNot: '^src/inspect/(page/|protocol)|^src/types/|^node_modules/preact/' },
+      { pathNot: '^src/inspect/(page/|protocol|wording)|^src/types/|^node_modules/preact/' },
     ),
     rule('examples-use-the-entries', { path: '^examples/' }, { path: '^(src|machines)/', pathNot: 'index\\.ts$' }),
   ],

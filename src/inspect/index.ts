@@ -1,4 +1,4 @@
-export { toMermaid } from './mermaid.js';
+export { toMermaid } from './mermaid/to-mermaid.js';
 export { startInspector } from './server.js';
 
 export type { InspectorOptions, RunningInspector } from './server.js';

@@ -71,7 +71,7 @@ export interface TaskRecord {
   name: string;
   status: RunStatus | 'queued' | 'waiting' | 'passedOver' | 'notReached';
   place?: Place | undefined;
-  /** Of a workflow without a place. That of a step is in its workflow's. */
+  /** Of a task without a place. That of a step is in its workflow's. */
   outline?: Outline | undefined;
   choices?: Choices | undefined;
   /** How many steps of each group were left out, past the limit. */

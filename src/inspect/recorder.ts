@@ -40,7 +40,8 @@ export class Recorder {
       if (isStart) watch.move(chart, '', 'initialized');
     } else if (inspection.type === '@xstate.microstep') {
       const { value, status } = inspection.snapshot as AnyMachineSnapshot;
-      watch.move(chart, eventName(inspection.event.type), innermost(value), status === 'done');
+      const state = innermost(value);
+      if (watch.move(chart, eventName(inspection.event.type), state, status === 'done')) watch.enter(execution, state);
       if (status === 'done' && !isUndo) watch.end(execution);
       watch.notice(subject);
     } else if (inspection.type === '@xstate.snapshot' && inspection.snapshot.status === 'stopped') {

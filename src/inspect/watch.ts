@@ -2,8 +2,8 @@
 import { outlineOf } from '../model/definition/outline.js';
 import type { Execution } from '../runtime/run/execution.js';
 import type { History, KeptRun } from './history.js';
-import type { ChartName, Problem, TaskRecord } from './protocol.js';
-import { endingOf, isOutstanding, placeOf, undoOf } from './readings.js';
+import type { ChartName, Problem, TaskRecord, WaitReport } from './protocol.js';
+import { armOf, endingOf, isOutstanding, placeOf, undoOf, waitOf } from './readings.js';
 import { changesBetween, impressionOf, preview, problemOf, type Impression } from './values.js';
 
 const MOVES_PER_TASK = 200;
@@ -23,12 +23,12 @@ export class Watch {
     execution: Execution,
     private readonly above: Watch | undefined,
   ) {
-    const { chain, id, task, plan } = execution;
+    const { chain, id, task } = execution;
     const { name } = task;
     this.#run = above ? above.#run : history.open({ name, chainId: chain.id, correlationId: chain.correlationId });
     this.#eventAt = this.#now;
     const place = above && placeOf(execution);
-    const outline = !place && plan.blueprint.kind === 'workflow' ? outlineOf(task) : undefined;
+    const outline = place ? undefined : outlineOf(task);
     const state = { key: -1, parent: undefined, version: 0, status: 'running', start: this.#eventAt } as const;
     this.#task = { ...state, name, id, place, outline, moves: [], problems: [] };
     this.#countAsLeftOut(1);
@@ -125,13 +125,29 @@ export class Watch {
     Object.assign(this.#task, { input: preview(execution, execution.data.input), isParsed: true });
   }
 
-  move(chart: ChartName, event: string, state: string, isLast = false): void {
+  /** False if it has stayed where it was. */
+  move(chart: ChartName, event: string, state: string, isLast = false): boolean {
     const { moves } = this.#task;
     const last = moves.at(-1);
     // A workflow stays in one state while step after step ends.
-    if (event && state === last?.state && event !== 'cancel' && !event.endsWith('.threw')) return;
+    if (event && state === last?.state && event !== 'cancel' && !event.endsWith('.threw')) return false;
     if (moves.length >= MOVES_PER_TASK) moves.splice(MOVES_PER_TASK / 2, 1);
     moves.push({ at: Math.max(last?.at ?? 0, isLast ? this.#now : this.#eventAt), chart, event, state });
+    return state !== last?.state;
+  }
+
+  enter(execution: Execution, state: string): void {
+    const task = this.#task;
+    const arm = armOf(execution);
+    if (arm !== undefined) (task.choices ??= {})[execution.steps!.position] = arm;
+    this.#wait(waitOf(execution, state));
+    if (task.end === undefined) task.status = task.waiting || state === 'waiting' ? 'waiting' : 'running';
+    if (task.waiting) this.#keepLate(execution);
+  }
+
+  #wait(waiting: WaitReport | undefined): void {
+    this.#run.summary.waiting += Number(!!waiting) - Number(!!this.#task.waiting);
+    this.#task.waiting = waiting;
   }
 
   /** Takes in what a transition may have changed. */
@@ -147,6 +163,7 @@ export class Watch {
   stop(execution: Execution, chart: ChartName): void {
     const task = this.#task;
     task.moves.push({ at: this.#now, chart, event: 'stopped', state: task.moves.at(-1)!.state });
+    this.#wait(undefined);
     if (task.undo === 'running') task.undo = 'failed';
     if (chart !== 'rollback') this.end(execution, true);
   }

@@ -1,4 +1,4 @@
-/** What the command and the page say alike. The page bundles this file, so it imports only types. */
+/** What the page, the command and diagrams say alike. The page bundles this file, so it imports only types. */
 import type { GroupOutline } from '../types/outline.js';
 import type { Job, TaskRecord } from './protocol.js';
 
@@ -24,3 +24,16 @@ export function undoLabel({ undo, undoError, outstanding, isUndoneLate }: Undone
 }
 
 export const isRunning = ({ done, notDone, total }: Job): boolean => done + notDone < total;
+
+const UNITS = [
+  [86_400_000, 'd'],
+  [3_600_000, 'h'],
+  [60_000, 'min'],
+  [1_000, 's'],
+] as const;
+
+export function duration(ms: number): string {
+  const [size, unit] = UNITS.find(([size]) => ms >= size) ?? [1, 'ms'];
+  const digits = unit === 's' ? 2 : unit === 'ms' && ms >= 10 ? 0 : 1;
+  return `${Number((ms / size).toFixed(digits))} ${unit}`;
+}

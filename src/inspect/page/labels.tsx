@@ -2,6 +2,8 @@
 import type { JSX } from 'preact';
 import type { TaskRecord, WaitReport } from '../protocol.js';
 
+export { duration } from '../wording.js';
+
 export type Status = TaskRecord['status'] | 'setAside';
 
 export const STATUSES: Record<Status, { mark: string; label: string }> = {
@@ -25,18 +27,6 @@ export const Mark = ({ status }: { status: Status }): JSX.Element => (
 
 export const counted = (count: number, one: string, many = `${one}s`): string =>
   `${count.toLocaleString('en')} ${count === 1 ? one : many}`;
-
-const UNITS = [
-  [86_400_000, 'd'],
-  [3_600_000, 'h'],
-  [60_000, 'min'],
-] as const;
-
-export function duration(ms: number): string {
-  const unit = UNITS.find(([size]) => ms >= size);
-  if (unit) return `${(ms / unit[0]).toFixed(1)} ${unit[1]}`;
-  return ms >= 1000 ? `${(ms / 1000).toFixed(2)} s` : `${ms.toFixed(ms < 10 ? 1 : 0)} ms`;
-}
 
 /** In the reader's time zone, with the date unless it is today. */
 export function moment(at: number): string {

@@ -8,7 +8,7 @@ import { cutToSize, shortened } from '../values.js';
 const sizeOf = ({ steps }: StepReport): number => steps.reduce((sum, step) => sum + sizeOf(step), 1);
 
 const isTroubled = (step: StepReport): boolean =>
-  step.status === 'failed' || !!step.outstanding || step.steps.some(isTroubled);
+  step.status === 'failed' || !!step.outstanding || !!step.waiting || step.steps.some(isTroubled);
 
 export function recordsOf(
   root: StepReport,

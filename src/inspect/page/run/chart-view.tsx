@@ -75,9 +75,16 @@ function Statechart({ chart, path }: { chart: Chart; path: string[] }): JSX.Elem
 const STATES: Partial<Record<TaskRecord['status'], string>> = {
   queued: 'initialized',
   running: 'working',
-  waiting: 'working',
+  waiting: 'waiting',
   success: 'complete',
 };
+
+function stateOf(node: Node): string {
+  const { status, waiting, undo } = node.task;
+  if (waiting && !node.outline?.wait && node.outline)
+    return undo === 'running' ? 'waitingToRetryRollback' : isWorkflow(node) ? 'waitingToRepeat' : 'waitingToRetry';
+  return undo === 'running' ? 'rollingBack' : (STATES[status] ?? 'interrupted');
+}
 
 function WithoutMoves({ node, charts }: Omit<Props, 'onTouch'>): JSX.Element {
   if (node.isFold) return <p class="note">Choose one of its items.</p>;
@@ -86,10 +93,7 @@ function WithoutMoves({ node, charts }: Omit<Props, 'onTouch'>): JSX.Element {
     <>
       <p class="note">Its transitions were not recorded, so only where it stands is lit.</p>
       <div class="chart">
-        <Statechart
-          chart={charts[isWorkflow(node) ? 'workflow' : 'task']}
-          path={[STATES[node.task.status] ?? 'interrupted']}
-        />
+        <Statechart chart={charts[isWorkflow(node) ? 'workflow' : 'task']} path={[stateOf(node)]} />
       </div>
     </>
   );

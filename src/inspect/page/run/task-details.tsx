@@ -1,7 +1,7 @@
 import type { ComponentChildren, JSX } from 'preact';
 import type { Problem, TaskRecord } from '../../protocol.js';
-import { counted, duration, Mark, waitText } from '../labels.js';
-import { StepList, whyOutstanding } from './attention.js';
+import { counted, duration, Mark } from '../labels.js';
+import { StepList, whatFor, whyOutstanding } from './attention.js';
 import { Badges } from './badges.js';
 import type { Node } from './tree.js';
 
@@ -67,8 +67,8 @@ export function TaskDetails({ node, select }: { node: Node; select(node: Node): 
         </Part>
       )}
       {waiting && (
-        <Part title="Waits for" wide>
-          <p>{waitText(waiting)}</p>
+        <Part title="Wait" wide>
+          <p>It {whatFor(node)}.</p>
         </Part>
       )}
       {reason && (
