@@ -39,7 +39,8 @@ export async function withRuns<Value>(given: Given, use: (desk: Desk) => Promise
     app: given.text('app'),
     encryptionKeys: keysIn(process.env.TASKCHART_ENCRYPTION_KEYS),
   };
-  const { connect } = await import('../durable/index.js');
+  const [{ connect }, { expectApp }] = await Promise.all([import('../durable/index.js'), import('./apps.js')]);
+  await expectApp(options.databaseUrl, options.app).catch(unreadable);
   const runs = await connect(options).catch(unreadable);
   try {
     return await use(deskOf(runs)!).catch(unreadable);

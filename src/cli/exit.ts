@@ -12,6 +12,10 @@ export class Refusal extends Error {
   }
 }
 
+export function noSuchRun(id: string): never {
+  throw new Refusal(EXIT.noSuchRun, `There is no run with the id ${JSON.stringify(id)}.`);
+}
+
 export function misuse(message: string): never {
   throw new Refusal(EXIT.usage, message);
 }

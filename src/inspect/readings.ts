@@ -2,6 +2,7 @@
 import type { Execution } from '../runtime/run/execution.js';
 import { canUndo } from '../runtime/undo/outstanding.js';
 import type { OpenBranch } from '../runtime/workflow/kinds/branch.js';
+import { isRecord } from '../support/objects.js';
 import type { Place } from '../types/outline.js';
 import type { TaskRecord, WaitReport } from './protocol.js';
 import { preview, shortened } from './values.js';
@@ -46,9 +47,17 @@ const problemsByKey = (messages: object): Record<string, string[]> =>
       .map(([key, list]) => [key, [list].flat().map((message) => shortened(String(message)))]),
   );
 
+/** Without `errors`, which are shown apart. Metadata that has a `toJSON` may become any value. */
+function metadataOf(execution: Execution): unknown {
+  const shown = preview(execution, execution.outcome.verdict.metadata);
+  if (!isRecord(shown)) return shown;
+  delete shown.errors;
+  return Object.keys(shown).length > 0 ? shown : undefined;
+}
+
 export function endingOf(execution: Execution): Partial<TaskRecord> {
   const { verdict } = execution.outcome;
-  const { errors, ...metadata } = verdict.metadata;
+  const { errors } = verdict.metadata;
   return {
     status: verdict.status,
     reason: verdict.reason && shortened(verdict.reason),
@@ -56,6 +65,6 @@ export function endingOf(execution: Execution): Partial<TaskRecord> {
     failure: verdict.failure && { code: verdict.failure.code, data: preview(execution, verdict.failure.data) },
     abandoned: execution.cancelling.hasAbandoned,
     errors: errors?.messages && problemsByKey(errors.messages),
-    metadata: Object.keys(metadata).length > 0 ? preview(execution, metadata) : undefined,
+    metadata: metadataOf(execution),
   };
 }

@@ -2,6 +2,7 @@
 import type { Execution } from '../runtime/run/execution.js';
 import { isObject } from '../support/objects.js';
 import type { IsSecret } from '../support/report/filter.js';
+import { headOf } from '../support/report/issues.js';
 import { fullReasonFor } from '../support/report/reason.js';
 import { sanitize } from '../support/report/sanitize.js';
 import type { Problem, TaskRecord } from './protocol.js';
@@ -45,8 +46,8 @@ export function changesBetween(earlier: Impression, later: Impression): NonNulla
     .map(({ key, before, after }) => ({ key, before: read(before?.json), after: read(after?.json) }));
 }
 
-export const problemOf = ({ chain }: Execution, title: string, error: unknown): Problem => ({
-  title,
-  reason: shortened(fullReasonFor(error, chain.isSecret)),
-  stack: isObject(error) && typeof error.stack === 'string' ? shortened(error.stack) : undefined,
-});
+export function problemOf({ chain: { isSecret } }: Execution, title: string, error: unknown): Problem {
+  const stack = isObject(error) ? headOf(error, isSecret).stack : undefined;
+  const reason = shortened(fullReasonFor(error, isSecret));
+  return { title, reason, stack: typeof stack === 'string' ? shortened(stack) : undefined };
+}

@@ -1,5 +1,7 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { readFileSync, writeFileSync } from 'node:fs';
+import * as z from 'zod';
+import { defineWait, sleep } from 'taskchart';
 import { toMermaid } from 'taskchart/inspect';
 import { hasBrowser, launch } from '../support/browser.js';
 import { task, workflow } from '../support/helpers.js';
@@ -34,6 +36,40 @@ test('a workflow shows its steps, conditions and breakpoints', () => {
   `);
 });
 
+test('and its branches, loops and waits', () => {
+  const Approval = defineWait({ name: 'Approval', returns: z.object({}), timeout: 3 * 86_400_000 });
+  const Flow = workflow('Flow', { settings: { workflowBreakpoints: [] } })
+    .branch('plan', { trial: task('Trial'), pro: [task('Charge'), Approval] }, { otherwise: [] })
+    .repeat([task('Poll'), sleep(90_000)], { until: () => true, max: 20, delay: 5_000 });
+  expect(toMermaid(Flow)).toMatchInlineSnapshot(`
+    "flowchart TD
+      n0(["Flow"])
+      subgraph n3 ["branch"]
+        n5{"plan"}
+        n6["Trial"]
+        n7["Charge"]
+        n8{{"wait for Approval, at most 3 d"}}
+      end
+      subgraph n9 ["repeat, at most 20 rounds, 5 s apart"]
+        n11["Poll"]
+        n12{{"Sleep for 1.5 min"}}
+        n13{"until"}
+      end
+      n1(["complete"])
+      n5 -->|"trial"| n6
+      n5 -->|"pro"| n7
+      n7 --> n8
+      n0 --> n5
+      n11 --> n12
+      n12 --> n13
+      n13 -->|not yet| n11
+      n6 --> n11
+      n8 --> n11
+      n5 -->|"otherwise"| n11
+      n13 -->|done| n1"
+  `);
+});
+
 describe.skipIf(!hasBrowser)('rendered by Mermaid', () => {
   let browser, page;
   beforeAll(async () => {
@@ -43,11 +79,14 @@ describe.skipIf(!hasBrowser)('rendered by Mermaid', () => {
   }, 60_000);
   afterAll(() => browser.close());
 
-  const labelsOf = (definition) =>
-    page.evaluate(async (text) => {
-      document.body.innerHTML = (await globalThis.mermaid.render(`m${Date.now()}`, text)).svg;
-      return [...document.querySelectorAll('.nodeLabel')].map((label) => label.textContent);
-    }, toMermaid(definition));
+  const labelsOf = (definition, selector = '.nodeLabel') =>
+    page.evaluate(
+      async ([text, selector]) => {
+        document.body.innerHTML = (await globalThis.mermaid.render(`m${Date.now()}`, text)).svg;
+        return [...document.querySelectorAll(selector)].map((label) => label.textContent);
+      },
+      [toMermaid(definition), selector],
+    );
 
   const names = [
     'end',
@@ -72,6 +111,20 @@ describe.skipIf(!hasBrowser)('rendered by Mermaid', () => {
       .parallel(tasks.slice(4))
       .each(() => [], tasks[0], { as: '"' });
     expect(await labelsOf(Flow)).toEqual(expect.arrayContaining([...names, 'for each ", 1 at a time']));
+  });
+
+  test('so does every arm, key and wait', async () => {
+    const arms = Object.fromEntries([...names, '|', ''].map((name) => [name, []]));
+    const Wait = defineWait({ name: '}}"', returns: z.object({}) });
+    const Flow = workflow()
+      .branch('}"', arms, { otherwise: workflow('Inner').step(Wait), if: () => true })
+      .repeat(
+        workflow('Round').branch(() => 1, { 1: task('One') }),
+        { until: () => true, max: 1 },
+      );
+    expect(await labelsOf(Flow, '.nodeLabel, span.edgeLabel')).toEqual(
+      expect.arrayContaining([...names, '|', '""', '}"', 'wait for }}"', 'repeat, at most 1 round', 'One']),
+    );
   });
 
   test("so does a task's, above its states", async () => {

@@ -1,9 +1,9 @@
 import { causeOf } from '../../inspect/stored/causes.js';
-import { rowsOf, STORED_STATUSES } from '../../inspect/stored/desk.js';
+import { rowOf, rowsOf, STORED_STATUSES } from '../../inspect/stored/desk.js';
 import type { RunRow } from '../../types/operations.js';
 import type { Command } from '../command.js';
 import { APP, JSON_OUTPUT, withRuns } from '../database.js';
-import { EXIT } from '../exit.js';
+import { EXIT, noSuchRun } from '../exit.js';
 import { table } from '../table.js';
 import { printAll, printJson, tell } from '../terminal.js';
 import { commandFor, rowAsJson, timeOf, waitOf } from './wording.js';
@@ -50,6 +50,8 @@ export const list: Command = {
       needsPerson: given.has('stuck') || undefined,
     };
     return withRuns(given, async (desk) => {
+      const { after } = query;
+      if (after !== undefined && !(await rowOf(desk, after))) noSuchRun(after);
       const found = await rowsOf(desk, query, limit + 1);
       const rows = found.slice(0, limit);
       if (given.has('json')) return (printJson(rows.map(rowAsJson)), EXIT.done);

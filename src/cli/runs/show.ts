@@ -1,7 +1,7 @@
 import type { RunReport, StepReport } from '../../types/operations.js';
 import type { Command } from '../command.js';
 import { APP, JSON_OUTPUT, withRuns } from '../database.js';
-import { EXIT, Refusal } from '../exit.js';
+import { EXIT, noSuchRun } from '../exit.js';
 import { table } from '../table.js';
 import { printAll, printJson } from '../terminal.js';
 import { treeOf } from './tree.js';
@@ -44,8 +44,7 @@ export const show: Command = {
   run: (given) =>
     withRuns(given, async ({ operations }) => {
       const id = given.operands[0]!;
-      const run = await operations.report(id);
-      if (!run) throw new Refusal(EXIT.noSuchRun, `There is no run with the id ${JSON.stringify(id)}.`);
+      const run = (await operations.report(id)) ?? noSuchRun(id);
       if (given.has('json')) {
         printJson({ ...rowAsJson(run), correlationId: run.correlationId, progress: stepAsJson(run.root) });
         return EXIT.done;

@@ -24,6 +24,9 @@ export function deskOf(runs: unknown): Desk | undefined {
   return { runs: runs as unknown as StoredRuns, operations: runs[OPERATIONS] as Operations };
 }
 
+export const rowOf = async ({ operations }: Desk, id: string): Promise<RunRow | undefined> =>
+  (await operations.search({ id, limit: 1 }))[0];
+
 /** The rows that match, over as many pages as it takes. */
 export async function rowsOf({ operations }: Desk, query: Omit<RunQuery, 'limit'>, most = Infinity): Promise<RunRow[]> {
   const rows: RunRow[] = [];

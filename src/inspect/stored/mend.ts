@@ -2,7 +2,7 @@
 import type { RunRow } from '../../types/operations.js';
 import type { Action, Mended } from '../protocol.js';
 import { whyOutstanding } from './causes.js';
-import { rowsOf, type Desk } from './desk.js';
+import { rowOf, rowsOf, type Desk } from './desk.js';
 
 const AT_ONCE = 25;
 /** Long enough for a request to be stored, and for a worker that is restarting to come back. */
@@ -24,9 +24,6 @@ const done = (message: string): Verdict => ({ outcome: 'done', message });
 const refused = (message: string): Verdict => ({ outcome: 'refused', message });
 
 const hasEnded = ({ status }: RunRow): boolean => status === 'success' || status === 'skipped' || status === 'failed';
-
-const rowOf = async ({ operations }: Desk, id: string): Promise<RunRow | undefined> =>
-  (await operations.search({ id, limit: 1 }))[0];
 
 const noWorker = ({ version }: RunRow): string => `no worker${version ? ` of version ${version}` : ''} is alive`;
 
