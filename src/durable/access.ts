@@ -3,7 +3,7 @@ import type { AnyTask } from '../types/task.js';
 import type { Catalogue } from './catalogue.js';
 import type { Endings } from './engine/store/endings.js';
 import type { Store } from './engine/store/store.js';
-import { DEFAULT_MAX_BYTES } from './engine/worker/seam.js';
+import { DEFAULT_MAX_BYTES } from './stored/size.js';
 
 /** What a worker adds. */
 export interface Local {

@@ -11,10 +11,10 @@ import { deleteRun } from './engine/store/removal.js';
 import { cancelRun, requestRollback, resumeRun } from './engine/store/requests.js';
 import { cipherOf, noSuchRun } from './engine/store/runs.js';
 import { rowOf } from './engine/store/search.js';
-import { writeAnswer } from './engine/worker/seam.js';
 import { reportRun } from './operations.js';
 import { readEnd } from './stored/end.js';
 import { read, type StoredStart } from './stored/format.js';
+import { writeAnswer } from './stored/start.js';
 import type { RunHandle, RunProgress } from './types.js';
 
 const progressOf = ({ name, status, attempt, steps }: StepReport): RunProgress => ({

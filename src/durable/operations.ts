@@ -5,7 +5,7 @@ import { readHistory } from './engine/store/records.js';
 import { rowOf, type Search } from './engine/store/search.js';
 import type { Store } from './engine/store/store.js';
 import { liveWorkers } from './engine/store/workers.js';
-import { reportOf } from './engine/worker/seam.js';
+import { reportOf } from './stored/progress.js';
 
 export async function reportRun(store: Store, id: string): Promise<RunReport | undefined> {
   const history = id.includes('\0') ? undefined : await readHistory(store, id);

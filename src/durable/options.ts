@@ -6,8 +6,8 @@ import { MOST_BYTES } from './access.js';
 import { checkUrl } from './engine/database.js';
 import { Keyring } from './engine/keyring.js';
 import type { Timetable } from './engine/worker/schedules.js';
-import { DEFAULT_MAX_BYTES } from './engine/worker/seam.js';
 import { checkName, inputOf, startOf } from './start.js';
+import { DEFAULT_MAX_BYTES } from './stored/size.js';
 
 export interface ConnectSettings {
   databaseUrl: string;

@@ -7,10 +7,10 @@ import type { AnyTask } from '../types/task.js';
 import { limitOf, MOST_BYTES, type Access } from './access.js';
 import type { Queryable } from './engine/postgres/session.js';
 import { joinTransaction, startRun } from './engine/store/start.js';
-import { encodeInput } from './engine/worker/seam.js';
 import { decodeValues } from './stored/codec.js';
 import type { EncodedValues, StoredStart } from './stored/format.js';
 import { stepsOf } from './stored/shape.js';
+import { encodeInput } from './stored/start.js';
 import type { StartOptions } from './types.js';
 
 const OPTIONS = ['id', 'correlationId', 'dryRun', 'locale', 'delay', 'transaction'];

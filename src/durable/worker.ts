@@ -14,9 +14,9 @@ import { Sql } from './engine/postgres/sql.js';
 import { ensureTables } from './engine/postgres/tables.js';
 import { Endings } from './engine/store/endings.js';
 import { Store } from './engine/store/store.js';
-import { driveOf } from './engine/worker/seam.js';
 import { serve } from './engine/worker/serve.js';
 import { toWorkerSettings } from './options.js';
+import { Drive } from './replay/drive.js';
 import type { Worker, WorkerOptions } from './types.js';
 
 /** Connections. Neither the worker's callers nor its runs can take them all, so each gets on, and so does DBOS. */
@@ -69,7 +69,7 @@ export async function startWorker(options: WorkerOptions): Promise<Worker> {
       driveOf(start) {
         const task = tasks.find(({ name }) => name === start.task);
         if (!task) throw new Error(`This worker's tasks do not include ${start.task}.`);
-        return driveOf(task, start, catalogue, scope, { maxRecordBytes, services: settings.services });
+        return new Drive(task, start, catalogue, scope, { maxRecordBytes, services: settings.services });
       },
     });
     // If this fails, the worker hears of it a moment later.

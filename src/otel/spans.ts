@@ -52,10 +52,15 @@ function errorTypeOf({ threw, cause, source, failure }: Verdict): string {
   return (threw && /^\[(\w+)\]/.exec(reasonFor(cause, () => true))?.[1]) || failure?.code || source!;
 }
 
+function describeStop(span: Span, { driver }: Execution): void {
+  if (driver.isParked) span.setAttributes(prefixed({ status: 'waiting' }));
+  else span.setStatus({ code: SpanStatusCode.ERROR, message: 'Stopped outright' });
+}
+
 export function describeRun(span: Span, execution: Execution): void {
   const { chain, settings } = execution;
   const { result, verdict } = execution.outcome;
-  if (!result) return void span.setStatus({ code: SpanStatusCode.ERROR, message: 'Stopped outright' });
+  if (!result) return describeStop(span, execution);
   const { status, reason, source, retries, abandoned, metadata, context } = result;
   const json = (value: Values): string => JSON.stringify(sanitize(value, chain.isSecret));
   span.setAttributes(
@@ -80,7 +85,7 @@ export function describeRun(span: Span, execution: Execution): void {
 }
 
 export function describeRollback(span: Span, execution: Execution): void {
-  if (execution.link.isStopped) return void span.setStatus({ code: SpanStatusCode.ERROR, message: 'Stopped outright' });
+  if (execution.link.isStopped) return describeStop(span, execution);
   const outstanding = outstandingOf(execution);
   if (outstanding) {
     const threw = execution.outcome.hookErrors.some(({ hook }) => isUndoHook(hook));

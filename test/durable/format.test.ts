@@ -16,7 +16,7 @@ const open = (end = stored.end) => readEnd(JSON.stringify(end), stored.start, ne
 test('a result in format 1 opens whole', () => {
   const result = open();
   expect(formatChain(result)).toMatchInlineSnapshot(`
-    "✗ Order failed: Audit failed [from Audit]
+    "✗ Order failed: Audit failed [from Audit, outstanding]
     ├─ ✓ Reserve [undone]
     ├─ ✓ Inner [undone]
     │  ├─ ✓ Ship [undone]
@@ -50,21 +50,16 @@ test('a run in format 1 goes on from any of its batches, under the same ids', as
 });
 
 test("format 1's names in DBOS stay", () => {
-  expect({ ...names }).toMatchInlineSnapshot(`
-    {
-      "CANCEL_TOPIC": "cancel",
-      "QUEUE": "taskchart",
-      "RESUME_TOPIC": "resume",
-      "STEP": "batch",
-      "SUSPECTS_QUEUE": "taskchart-suspects",
-      "WORKFLOW": "taskchart",
-    }
-  `);
+  expect(names).toMatchObject({
+    FORMAT_1: { workflow: 'taskchart', step: 'batch', cancel: 'cancel', resume: 'resume' },
+    QUEUE: 'taskchart',
+    SUSPECTS_QUEUE: 'taskchart-suspects',
+  });
 });
 
 test('a later format is refused, not misread', () => {
-  expect(() => open({ ...stored.end, format: 2 })).toThrow(
-    'It is stored in format 2, and this release of taskchart reads format 1.',
+  expect(() => open({ ...stored.end, format: 3 })).toThrow(
+    'It is stored in format 3, and this release of taskchart reads formats 1 and 2.',
   );
 });
 

@@ -5,25 +5,28 @@ import { callIn, type Call } from '../../runtime/calls/invoke.js';
 import type { Execution } from '../../runtime/run/execution.js';
 import type { Values } from '../../support/objects.js';
 import type { Next } from '../../types/hooks.js';
-import { decode, tryEncode } from '../stored/codec.js';
-import type { Encoded, Entry } from '../stored/format.js';
-import { shareAgain, sharedWith } from '../stored/sharing.js';
-import { Divergence, type Effect, type Ledger } from './ledger.js';
-import type { NestedRuns } from './nested.js';
+import { encode } from '../stored/codec.js';
+import { shareAgain } from '../stored/format-1.js';
+import { write, type Encoded, type Entry } from '../stored/format.js';
+import type { HeapWriter } from '../stored/heap/writer.js';
+import type { Books } from './books.js';
+import { Divergence, type Effect, type Occupant } from './ledger.js';
 import { decodeThrown, encodeThrown } from './thrown.js';
-import { refuse, restoreTraces, trace, type Tracer } from './traces.js';
+import { refuse, restoreTraces, Tracer } from './traces.js';
+import { giveUpUndo, willRetryUndo } from './undo-retries.js';
 
-/** The hooks whose value the charts use, with the key that holds it and what the user knows it as. */
+/** The hooks that give users' values to the charts, with the key that holds them and what the user knows them as. */
 const GIVES: Record<string, [key: string, name: string]> = {
   input: ['input', 'input'],
   stepInput: ['laid', 'input'],
   each: ['items', 'items'],
 };
 
-export class CallEffect implements Effect {
+export class CallEffect implements Effect, Occupant {
   /** What the chart waits for in place of the function. */
   readonly ended: Promise<unknown>;
   protected tracer: Tracer | undefined;
+  readonly #inHand = new Set<unknown>();
   readonly #scope = captureScope();
   readonly #frame: Frame;
   #settle!: (threw: boolean, value: unknown) => void;
@@ -32,73 +35,102 @@ export class CallEffect implements Effect {
     protected readonly execution: Execution,
     protected readonly call: Call,
     protected readonly key: string,
-    protected readonly ledger: Ledger,
-    protected readonly nested: NestedRuns,
+    protected readonly books: Books,
   ) {
     this.#frame = execution.calls.frame;
     this.ended = new Promise((resolve, reject) => (this.#settle = (threw, value) => (threw ? reject : resolve)(value)));
   }
 
+  /** False once the run has abandoned it. */
+  get isBusy(): boolean {
+    return this.execution.calls.has(this.call);
+  }
+
   start(): void {
     // A call that was abandoned before a crash is not made again.
-    if (this.execution.calls.has(this.call)) this.make();
+    if (this.isBusy) this.make();
   }
 
   protected inScope<Value>(action: () => Value): Value {
     return this.#scope.runInAsyncScope(action);
   }
 
+  /** The function is running from here on. */
+  protected trace(): void {
+    this.tracer?.drop();
+    this.tracer = new Tracer(this.execution, this.books, this.#inHand);
+    this.books.ledger.occupy(this);
+  }
+
   protected make(next?: Next): void {
-    this.tracer = trace(this.execution, this.nested);
+    this.trace();
     new Promise((resolve) => resolve(this.inScope(() => callIn(this.#frame, (run) => this.call.fn(run, next))))).then(
       (value) => this.end(false, value),
       (error: unknown) => this.end(true, error),
     );
   }
 
-  #encodeValue(value: unknown, problems: string[]): Encoded | undefined {
-    if (this.call.hook === 'condition') return Boolean(value);
-    const [key, name] = GIVES[this.call.hook] ?? [];
-    return key && value ? { [key]: tryEncode(() => (value as Values)[key], name!, problems) ?? null } : undefined;
-  }
-
-  #membersOf(value: unknown): Values | undefined {
-    const [key] = GIVES[this.call.hook] ?? [];
-    return key === undefined ? undefined : ((value as Values | undefined)?.[key] as Values | undefined);
+  #encodeValue(value: unknown, writer: HeapWriter, problems: string[]): Encoded | undefined {
+    const { hook, isDecision } = this.call;
+    if (hook === 'condition') return Boolean(value);
+    if (isDecision) return encode(value, hook);
+    const [key, name] = GIVES[hook] ?? [];
+    return key && value ? { [key]: writer.store((value as Values)[key], name!, problems) ?? null } : undefined;
   }
 
   protected end(threw: boolean, value: unknown): void {
-    const { execution, key, nested } = this;
+    const { execution, key, books } = this;
     const { hook } = this.call;
+    books.ledger.vacate(this);
+    if (books.ledger.isClosed) return this.#endUnrecorded(threw);
     const problems: string[] = [];
-    const traces = this.tracer!(problems, hook === 'returns');
-    const ending = threw
-      ? { thrown: encodeThrown(execution, value, nested.find) }
-      : { value: this.#encodeValue(value, problems) };
-    const members = !threw && problems.length === 0 && this.#membersOf(value);
-    const shared = members ? sharedWith(execution.data.context, members) : undefined;
+    const [traces, ending] = this.tracer!.finish(problems, (writer) =>
+      threw
+        ? {
+            thrown: encodeThrown(execution, value, books),
+            again: (hook === 'rollback' && willRetryUndo(execution)) || undefined,
+          }
+        : { value: this.#encodeValue(value, writer, problems) },
+    );
+    this.tracer = undefined;
+    if (hook === 'returns') traces.returns = Object.keys(execution.output.values);
     const problem = problems.join('. ') || undefined;
-    this.ledger.append({ type: 'ended', key, hook, traces, problem, shared, ...ending }, () => {
+    books.ledger.append({ type: 'ended', key, hook, traces, problem, ...ending }, () => {
       refuse(execution, problem);
       this.#settle(threw, value);
     });
   }
 
-  protected restoreState(entry: Entry): asserts entry is Extract<Entry, { hook: string }> {
+  /** An undo that had timed out has done its job after all, and the run must not repeat it. */
+  #endUnrecorded(threw: boolean): void {
+    this.tracer?.drop();
+    if (this.call.hook !== 'rollback' || threw || this.isBusy) return;
+    this.books.engine.reportStray(write({ key: this.key, by: this.books.author }));
+  }
+
+  succeedLate(): void {
+    if (!this.isBusy) this.#settle(false, undefined);
+  }
+
+  protected restoreState(entry: Entry, isRepeated = false): asserts entry is Extract<Entry, { hook: string }> {
     const { execution, call } = this;
     if (!('hook' in entry) || entry.hook !== call.hook) {
       throw new Divergence(`${execution.task.name} asked for ${call.hook}, where something else was stored.`);
     }
-    restoreTraces(execution, entry.traces, this.nested);
-    refuse(execution, entry.problem);
+    const { traces, problem } = entry;
+    restoreTraces(execution, traces, this.books, isRepeated);
+    if (call.hook === 'returns') execution.output.complete(traces.returns ?? Object.keys(traces.output ?? {}));
+    refuse(execution, problem);
   }
 
   restore(entry: Entry): void | Promise<void> {
     this.restoreState(entry);
-    const { thrown, shared } = entry;
-    if (thrown) return this.#settle(true, decodeThrown(this.execution, thrown, this.nested));
-    const value = entry.value === undefined ? undefined : decode(entry.value);
-    if (shared) shareAgain(this.execution.data.context, this.#membersOf(value)!, shared);
+    const { execution, books } = this;
+    const { hook, thrown, shared, again } = entry;
+    if (thrown && hook === 'rollback' && !again && this.isBusy) giveUpUndo(execution);
+    if (thrown) return this.#settle(true, decodeThrown(execution, thrown, books.nested));
+    const value = entry.value === undefined ? undefined : books.reader.value(entry.value);
+    if (shared) shareAgain(execution.data.context, (value as Values)[GIVES[hook]![0]] as Values, shared);
     this.#settle(false, value);
   }
 }

@@ -21,6 +21,8 @@ export interface Background {
   rollbackRequests: number;
   /** All that `reportStray` has been given for this run, ever. The batches say which have been taken in. */
   strays: readonly string[];
+  /** The names and keys that have an answer which no wait has claimed. Without it, every wait claims again. */
+  answered?: readonly Pick<Waiting, 'name' | 'key'>[] | undefined;
 }
 
 /** `id` names one wait of the run, and is the same on every worker. */
@@ -32,7 +34,10 @@ export type Claimed = { answer: string } | 'timedOut' | 'none';
 
 /** Every call waits out an outage. One that rejects ends `Drive.run` with that error, and nothing is undone for it. */
 export interface Engine {
-  /** Gives the next stored batch, over all segments of the run. If there is none, it calls `produce` and stores that. */
+  /**
+   * Gives the next stored batch, over all segments of the run. If there is none, it calls `produce` and stores that.
+   * If `produce` rejects, as it does when there is nothing more to store, so does this.
+   */
   step(produce: () => Promise<string>): Promise<string>;
   background(): Promise<Background>;
   /** The error for a run that another worker has taken over. */

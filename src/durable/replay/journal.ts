@@ -1,163 +1,182 @@
-/** The journal of one durable run: it gives each run and call a key, and turns it into an effect. */
-import { TimeoutError } from '../../model/faults/timeout-error.js';
+/** The journal of one durable run: it gives each run, call and timer a key, and turns it into an effect. */
 import type { Cancellation } from '../../runtime/calls/frame.js';
 import type { Call } from '../../runtime/calls/invoke.js';
-import { cancel, cancellationOf, restartGrace } from '../../runtime/cancel/cancel.js';
-import { applyInterruption } from '../../runtime/run/direct-driver.js';
+import { applyInterruption, DirectDriver } from '../../runtime/run/direct-driver.js';
 import type { Driver, Interruption } from '../../runtime/run/driver.js';
 import type { Execution } from '../../runtime/run/execution.js';
-import { setClockTimer, type TimerPurpose } from '../../runtime/run/timers.js';
-import { waitInMemory } from '../../runtime/wait/in-memory.js';
+import type { TimerPurpose } from '../../runtime/run/timers.js';
 import type { Awaited } from '../../runtime/wait/wait.js';
-import type { Values } from '../../support/objects.js';
-import type { Catalogue } from '../catalogue.js';
-import type { Entry } from '../stored/format.js';
-import { decodeVerdict, encodeVerdict } from '../stored/reports.js';
+import type { OpenBranch } from '../../runtime/workflow/kinds/branch.js';
 import { digest } from '../stored/shape.js';
+import type { Books } from './books.js';
 import { CallEffect } from './call-effect.js';
+import { Interruptions } from './interruptions.js';
+import { LateWork } from './late-work.js';
 import { LayerEffect } from './layer-effect.js';
-import { Divergence, Ledger } from './ledger.js';
-import { NestedRuns } from './nested.js';
+import { Places } from './places.js';
 import { TaskEffect } from './task-effect.js';
-
-/** The root, or a step of a run that has a place. */
-interface Place {
-  readonly key: string;
-  calls: number;
-  readonly task?: TaskEffect | undefined;
-}
+import { TimerEffect } from './timer-effect.js';
+import type { Wait } from './waits.js';
 
 export class RunJournal implements Driver {
-  readonly ledger = new Ledger();
   hasLetGo = false;
-  readonly #nested: NestedRuns;
-  readonly #places = new WeakMap<Execution, Place>();
-  readonly #runs = new Map<string, Execution>();
+  isParked = false;
+  readonly places = new Places();
+  readonly interruptions: Interruptions;
+  /** The stand-ins that are undoing a run once more. */
+  readonly standIns = new Set<Execution>();
+  readonly #filters = new Set<object>();
+  /** For all that is part of one function. */
+  readonly #direct = new DirectDriver(undefined);
 
-  constructor(catalogue: Catalogue) {
-    this.#nested = new NestedRuns(catalogue, (run) => this.#places.set(run, { key: run.id, calls: 0 }));
+  /** `mayBegin` has the drive let go if its answer is no. */
+  constructor(
+    private readonly books: Books,
+    private readonly mayBegin: () => boolean,
+  ) {
+    this.interruptions = new Interruptions(this.places, books);
+    books.nested.onStored = (run) =>
+      this.places.add(run, run.id, undefined, new LateWork(run, run.id, books).noteAllStored());
   }
 
   get isMuted(): boolean {
-    return this.ledger.isReplaying || this.hasLetGo;
+    return this.books.ledger.isReplaying || this.hasLetGo;
   }
 
   now(): number {
-    return this.ledger.now();
+    return this.books.ledger.now();
   }
 
   admit(execution: Execution): void {
     const { workflow, chain, plan } = execution;
     const { parent, step } = execution.placement;
-    const above = workflow && this.#places.get(workflow);
+    const { ledger, nested, notes, secrets } = this.books;
+    if (plan.filters.some((filter) => !this.#filters.has(filter))) secrets.checkAgain();
+    for (const filter of plan.filters) this.#filters.add(filter);
+    const above = workflow && this.places.of(workflow);
     const key = above ? `${above.key}/${step!.group}.${step!.position}` : parent ? undefined : '';
     if (key !== undefined) execution.id = digest([chain.id, key]);
-    this.#nested.note(execution, key === undefined);
+    nested.note(execution, key === undefined);
     if (key === undefined) return;
-    const task = plan.blueprint.kind === 'task' ? new TaskEffect(execution, key, this.ledger, this.#nested) : undefined;
-    this.#places.set(execution, { key, calls: 0, task });
-    this.#runs.set(key, execution);
-    if (task) this.ledger.request(key, task);
+    const task = plan.blueprint.kind === 'task' ? new TaskEffect(execution, key, this.books) : undefined;
+    this.places.add(execution, key, task);
+    notes.admit(execution, key);
+    if (task) ledger.request(key, task);
   }
 
   /** A task that has a place is started by its effect. */
   start(execution: Execution): void {
-    if (!this.#places.get(execution)?.task) execution.link.send('start');
+    const place = this.places.of(execution);
+    if (!place) this.#direct.start(execution);
+    else if (!place.task) execution.link.send('start');
   }
 
   startUndo(execution: Execution): void {
+    const { original } = execution.undo;
+    const place = this.places.of(original ?? execution);
+    if (!place) return this.#direct.startUndo(execution);
+    this.books.notes.follow(execution);
+    if (original) {
+      this.places.add(execution, `${place.key}+${place.next('undo')}`);
+      this.standIns.add(execution);
+      execution.link.onRelease(() => this.standIns.delete(execution));
+    }
     execution.link.send('start');
   }
 
-  setTimer(execution: Execution, _purpose: TimerPurpose, ms: number, fire: () => void): () => void {
-    return setClockTimer(execution.link.actor!.clock, ms, fire);
-  }
-
-  wait(execution: Execution, awaited: Awaited, settle: (answer: Values | undefined) => void): () => void {
-    return waitInMemory(execution, awaited, settle);
-  }
-
   pace(proceed: () => void): void {
-    proceed();
-  }
-
-  needsItemsAtOnce(workflow: Execution): boolean {
-    return this.#records(workflow);
-  }
-
-  #deciding(execution: Execution): TaskEffect | undefined {
-    return execution.outcome.result ? undefined : this.#places.get(execution)?.task;
-  }
-
-  /** Whether each of the run's functions is recorded by itself: a workflow's are, and a task's once its outcome is. */
-  #records(execution: Execution): boolean {
-    return this.#places.has(execution) && !this.#deciding(execution);
+    this.#direct.pace(proceed);
   }
 
   wrap(execution: Execution, call: Call): Call['fn'] {
-    if (call.isPure || !this.#records(execution)) return call.fn;
-    const place = this.#places.get(execution)!;
+    const { books, places } = this;
+    if (call.isPure) return call.fn;
+    books.notes.touch(execution);
+    if (!places.records(execution)) {
+      // It ends after the drive has let go, and so as a call that was cut off.
+      if (!this.mayBegin()) return () => new Promise((end) => setImmediate(end));
+      return places.deciding(execution)?.wrap(call) ?? call.fn;
+    }
+    const place = places.of(execution)!;
     return () => {
-      const key = `${place.key}#${place.calls++}`;
-      const effect = new (call.next ? LayerEffect : CallEffect)(execution, call, key, this.ledger, this.#nested);
-      this.ledger.request(key, effect);
+      const key = `${place.key}#${place.next('call')}`;
+      const effect = new (call.next ? LayerEffect : CallEffect)(execution, call, key, books);
+      if (call.hook === 'rollback' && execution.settings.rollbackTimeout !== undefined)
+        this.interruptions.followUndo(key, effect);
+      this.#noteChoice(execution, call, effect);
+      books.ledger.request(key, effect);
       return effect.ended;
     };
   }
 
+  #noteChoice(workflow: Execution, { hook }: Call, { ended }: CallEffect): void {
+    if (hook !== 'branch' && hook !== 'condition') return;
+    const { notes } = this.books;
+    const { open } = workflow.steps!;
+    if (hook === 'branch') return notes.noteChoice(workflow, () => (open as OpenBranch).arm);
+    let isPassedOver = false;
+    ended.then((met) => (isPassedOver = !met)).catch(() => undefined);
+    notes.noteChoice(workflow, () => (isPassedOver ? 'passedOver' : undefined));
+  }
+
+  setTimer(execution: Execution, purpose: TimerPurpose, ms: number, fire: () => void): () => void {
+    const { books, places } = this;
+    const { ledger, waits } = books;
+    const task = places.deciding(execution);
+    if (task && purpose === 'retry') return task.pauses.retry(ms, fire);
+    if (task && purpose === 'timeout') return task.pauses.limit(ms, fire);
+    if (purpose === 'grace' || !places.records(execution)) return this.#direct.setTimer(execution, purpose, ms, fire);
+    if (purpose === 'timeout') {
+      // A replay enters a layer at the time of its entry. In format 1, a timeout began afresh with each worker.
+      const from = !ledger.isReplaying ? Date.now() : ledger.format === 1 ? ledger.upgradedAt : ledger.at;
+      return waits.limit(from + ms, fire);
+    }
+    const place = places.of(execution)!;
+    const key = `${place.key}@${purpose}.${place.next(purpose)}`;
+    const effect = new TimerEffect(execution, key, { purpose, ms, fire }, books);
+    ledger.request(key, effect);
+    return effect.clear;
+  }
+
+  wait(execution: Execution, awaited: Awaited, settle: Wait['settle']): () => void {
+    const task = this.places.deciding(execution);
+    if (task) return task.pauses.wait(awaited, settle);
+    // One that a function executes is part of that function, and stays on the worker with it.
+    const { name, key, until, takesAnswer } = awaited;
+    if (!takesAnswer) return this.#direct.wait(execution, awaited, settle);
+    const owner = this.books.nested.ownerOf(execution);
+    const place = this.places.of(owner)!;
+    const turn = this.places.records(owner) ? `#${place.count('call')}` : `~${owner.attempts.count}`;
+    const id = `${place.key}${turn}~${place.next(turn)}`;
+    return this.books.waits.open({ execution, waiting: { name, key, until }, id, settle });
+  }
+
+  needsItemsAtOnce(workflow: Execution): boolean {
+    return this.places.records(workflow);
+  }
+
   awaitsOutcome(execution: Execution): boolean {
-    return this.#deciding(execution) !== undefined;
+    return this.places.deciding(execution) !== undefined;
   }
 
   recordOutcome(execution: Execution): void {
-    this.#deciding(execution)!.record();
+    this.places.deciding(execution)!.record();
   }
 
   holdsCancel(execution: Execution, cancellation: Cancellation): boolean {
-    return this.#deciding(execution)?.holds(cancellation) ?? false;
+    return this.places.deciding(execution)?.holds(cancellation) ?? false;
   }
 
   interrupt(execution: Execution, interruption: Interruption): void {
+    const { places } = this;
+    const lateWork = places.of(execution)?.lateWork;
+    if (lateWork && 'landed' in interruption)
+      return lateWork.land(interruption.landed.number, interruption.landed.output);
     // A task's own timeout is never held back.
-    if ('cancel' in interruption) this.#deciding(execution)?.allowCancel();
-    if (!this.#records(execution)) return applyInterruption(execution, interruption);
-    const { ledger } = this;
-    const { key } = this.#places.get(execution)!;
-    if ('cancel' in interruption) this.#cancel(key, interruption.cancel);
-    else if ('halt' in interruption) {
-      const [nested, verdict] = [this.#nested.store(execution), encodeVerdict(interruption.halt)];
-      ledger.append({ type: 'halt', key, verdict, nested }, () => execution.outcome.halt(interruption.halt));
-    } else if (ledger.isCaughtUp)
-      ledger.append({ type: 'graceExpired', key }, () => execution.link.send('grace.expired'));
-    // Time spent waiting for the database does not count against a function.
-    else restartGrace(execution);
+    if ('cancel' in interruption) places.deciding(execution)?.allowCancel();
+    // Any event but the end of the grace comes from a timer, which has had its entry.
+    const isRecorded = 'event' in interruption && interruption.event !== 'grace.expired';
+    if (isRecorded || !places.records(execution)) applyInterruption(execution, interruption);
+    else this.interruptions.record(execution, interruption);
   }
-
-  #cancel(key: string, cancellation: Cancellation): void {
-    const { source, reason } = cancellation;
-    this.ledger.append({ type: 'cancel', key, source, reason }, () => cancel(this.#runs.get(key)!, cancellation));
-  }
-
-  cancelRoot(root: Execution): void {
-    this.#cancel('', cancellationOf(root));
-  }
-
-  /** Applies a stored interruption. False for any other entry. */
-  readonly restoreInterruption = (entry: Entry): boolean => {
-    if (entry.type !== 'halt' && entry.type !== 'cancel' && entry.type !== 'graceExpired') return false;
-    const execution = this.#runs.get(entry.key);
-    if (!execution) throw new Divergence(`No run began at "${entry.key}".`);
-    if (entry.type === 'graceExpired') execution.link.send('grace.expired');
-    else if (entry.type === 'cancel') {
-      const { source, reason } = entry;
-      cancel(
-        execution,
-        source === 'timeout' ? { source, reason, cause: new TimeoutError(reason) } : cancellationOf(execution),
-      );
-    } else {
-      if (entry.nested) this.#nested.restore(execution, entry.nested);
-      execution.outcome[entry.overrides ? 'record' : 'halt'](decodeVerdict(entry.verdict, this.#nested.find));
-    }
-    return true;
-  };
 }

@@ -1,92 +1,121 @@
 /** Tasks that user code executes. They are part of the function that called them, and are stored with its entry. */
-import { derive } from '../../define/definition.js';
-import type { RunResult } from '../../model/result/result.js';
 import { stands } from '../../runtime/calls/root-success.js';
-import { Execution } from '../../runtime/run/execution.js';
-import { beneath } from '../../runtime/run/placement.js';
-import { putAll } from '../../support/objects.js';
-import type { HookError, Result } from '../../types/result.js';
+import type { Execution } from '../../runtime/run/execution.js';
+import type { Result } from '../../types/result.js';
 import type { Catalogue } from '../catalogue.js';
 import type { StoredResults } from '../stored/format.js';
-import { decodeResults, encodeResults, type ToStore } from '../stored/results.js';
+import type { HeapReader } from '../stored/heap/reader.js';
+import type { HeapWriter } from '../stored/heap/writer.js';
+import { ResultsWriter, type ToStore } from '../stored/results-writer.js';
+import { decodeResults } from '../stored/results.js';
+import type { Ledger } from './ledger.js';
+import { hasUndo, revive } from './revived.js';
+
+interface Known {
+  readonly name: string;
+  readonly parent: string | undefined;
+  readonly outcome: { readonly result: Pick<Result, 'status' | 'retries'> | undefined };
+  /** Absent for one that is known from an entry alone. */
+  readonly execution?: Execution;
+}
 
 export class NestedRuns {
+  /** Every run of the chain, by id, in starting order. */
+  readonly runs = new Map<string, Known>();
+  /** Is told of each run whose `onRootSuccess` callbacks, or further undos, now need entries of their own. */
+  onStored: ((execution: Execution) => void) | undefined;
   readonly #owners = new WeakMap<Execution, Execution>();
   readonly #unstored = new WeakMap<Execution, Execution[]>();
-  /** Every run of the chain, by id. */
-  readonly #runs = new Map<string, { readonly result: unknown }>();
 
-  /** `onStored` is told of each run whose `onRootSuccess` callbacks now need entries of their own. */
   constructor(
     readonly catalogue: Catalogue,
-    private readonly onStored: (execution: Execution) => void,
+    private readonly ledger: Ledger,
   ) {}
 
-  readonly find = (id: string): Result | undefined => this.#runs.get(id)?.result as Result | undefined;
+  readonly find = (id: string): Result | undefined => this.runs.get(id)?.outcome.result as Result | undefined;
+
+  /** The run with a place whose function has executed this one, at any depth. */
+  ownerOf(execution: Execution): Execution {
+    return this.#owners.get(execution) ?? execution;
+  }
 
   note(execution: Execution, isNested: boolean): void {
-    this.#runs.set(execution.id, execution.outcome);
+    const { id, task, above, outcome, link } = execution;
+    this.runs.set(id, { name: task.name, parent: above?.id, outcome, execution });
     if (!isNested) return;
-    const above = execution.above!;
-    const owner = this.#owners.get(above) ?? above;
+    const owner = this.ownerOf(above!.undo.original && !this.#isPlaced(above!) ? above!.undo.original : above!);
     this.#owners.set(execution, owner);
     if (!this.#unstored.get(owner)?.push(execution)) this.#unstored.set(owner, [execution]);
+    // Even one that nobody awaits keeps the run on its worker.
+    const occupant = { isBusy: true };
+    this.ledger.occupy(occupant);
+    link.onRelease(() => this.ledger.vacate(occupant));
+  }
+
+  #isPlaced(standIn: Execution): boolean {
+    return !this.#owners.has(standIn.undo.original!);
+  }
+
+  #toStore(run: Execution): ToStore {
+    const { task, plan, above, undo, placement } = run;
+    const { input, locals } = run.data;
+    const isListed = this.catalogue.has(task);
+    const hasOwnCallbacks = plan.blueprint.layers.some(({ adds }) => adds.some(([name]) => name === 'onRootSuccess'));
+    const awaitsRoot = plan.hooks.onRootSuccess.length > 0 && stands(run);
+    const debts = undo.outstanding?.has(run) ? undo.debts.all : [];
+    if (awaitsRoot || debts.length > 0) this.#owners.delete(run);
+    if (awaitsRoot || debts.length > 0) this.onStored!(run);
+    return {
+      result: this.find(run.id)!,
+      parent: above!.id,
+      awaitsRoot: awaitsRoot ? { input, locals, isListed: isListed || !hasOwnCallbacks } : undefined,
+      owes: undo.outstanding?.size
+        ? {
+            input,
+            locals,
+            hasNamesake: !isListed && hasUndo(this.catalogue.named(task.name)),
+            step: placement.step,
+            debts: debts.map((debt) => ({ state: debt.state, output: debt.output() })),
+          }
+        : undefined,
+    };
   }
 
   /** Those under the owner that have ended since its last entry. */
-  store(owner: Execution): StoredResults | undefined {
+  store(owner: Execution, heap: HeapWriter): StoredResults | undefined {
     const runs = this.#unstored.get(owner) ?? [];
-    const ended = runs.filter((run) => run.outcome.result && !run.link.actor);
+    const hasEnded = (run: Execution): boolean => run.outcome.result !== undefined && !run.link.actor;
+    const ended = runs.filter(hasEnded);
     if (ended.length === 0) return undefined;
     this.#unstored.set(
       owner,
       runs.filter((run) => run.link.actor),
     );
-    const toStore = (run: Execution): ToStore => {
-      const { task, plan, above } = run;
-      const { input, locals } = run.data;
-      const awaitsRoot = plan.hooks.onRootSuccess.length > 0 && stands(run);
-      const hasOwnCallbacks = plan.blueprint.layers.some(({ adds }) => adds.some(([name]) => name === 'onRootSuccess'));
-      this.#owners.delete(run);
-      if (awaitsRoot) this.onStored(run);
-      return {
-        result: this.find(run.id)!,
-        parent: above!.id,
-        awaitsRoot: awaitsRoot ? { input, locals, isListed: this.catalogue.has(task) || !hasOwnCallbacks } : undefined,
-      };
-    };
-    return encodeResults(ended.map(toStore), owner.data.context);
+    const writer = new ResultsWriter(
+      (value, key, before) => heap.store(value, key, [], { before }),
+      heap.heap.maxBytes,
+      owner.data.context,
+    );
+    for (const run of ended) writer.add(this.#toStore(run));
+    return writer.stored;
   }
 
-  restore(owner: Execution, stored: StoredResults): void {
+  restore(owner: Execution, stored: StoredResults, reader: HeapReader): void {
     const destination = {
       chain: owner.chain,
+      decode: reader.value,
       taskNamed: this.catalogue.named,
       find: this.find,
       owner: { index: owner.placement.index, context: owner.data.context },
     };
-    for (const { result, awaitsRoot } of decodeResults(stored, destination)) {
-      this.#runs.set(result.id, { result });
-      if (awaitsRoot) this.#awaitRoot(owner, result, awaitsRoot);
+    const revived = new Map<string | undefined, Execution>();
+    for (const kept of decodeResults(stored, destination)) {
+      const { result, parent, awaitsRoot, owes } = kept;
+      this.runs.set(result.id, { name: result.task.name, parent, outcome: { result } });
+      if (!awaitsRoot && !owes) continue;
+      const run = revive(kept, owner, revived.get(parent));
+      if (owes) revived.set(result.id, run);
+      if (awaitsRoot || owes!.debts.length > 0) this.onStored!(run);
     }
-  }
-
-  #awaitRoot(owner: Execution, result: Result, { input, locals, isListed }: NonNullable<ToStore['awaitsRoot']>): void {
-    const { id, index, context, hookErrors } = result;
-    const onRootSuccess = (): never => {
-      throw new Error(
-        `${result.task.name} ran before a crash, and its callbacks are lost. List it in the worker's tasks.`,
-      );
-    };
-    const task = isListed ? result.task : derive(result.task, { callbacks: { onRootSuccess } });
-    const run = new Execution(task, { ...beneath(owner, owner.calls.scope!), context });
-    run.id = id;
-    run.placement.index = index;
-    run.data.input = input;
-    putAll(run.data.locals, locals);
-    run.outcome.hookErrors = hookErrors as HookError[];
-    run.outcome.finalize(result as unknown as RunResult);
-    owner.family.awaitingRoot.push(run);
-    this.onStored(run);
   }
 }

@@ -1,9 +1,11 @@
 /** Values that come back exactly as they went in. Anything else is refused. */
-import { isObject, isPlain, put, type Values } from '../../support/objects.js';
+import { isObject, put, type Values } from '../../support/objects.js';
 import type { Encoded, EncodedValues } from './format.js';
+import { create, hasKeys, isBinary, join, kindOf, slotsOf, split, type Kind } from './kinds.js';
+import { Budget } from './size.js';
 
 /** Deep enough for any data, and shallow enough for the call stack. */
-const MAX_DEPTH = 500;
+export const MAX_DEPTH = 500;
 
 /** Its message says which value, and why. */
 export class Unstorable extends Error {}
@@ -11,51 +13,62 @@ export class Unstorable extends Error {}
 /** Stands in for a value that would be refused. */
 export type Fallback = (value: unknown, encode: (value: unknown) => Encoded) => Encoded;
 
-export function encode(root: unknown, name: string, fallback?: Fallback): Encoded {
-  const ancestors = new Set<object>();
-  const path = [name];
+/** How a slot is called in a message. */
+export function labelOf(kind: Kind, slots: readonly unknown[], at: number): string | number {
+  if (kind === 'map') return `${at >> 1}.${at % 2}`;
+  return hasKeys(kind) ? (slots[at - (at % 2)] as string) : at;
+}
 
-  function at(key: string | number, value: unknown): Encoded {
-    path.push(String(key));
-    const encoded = visit(value);
-    path.pop();
+/** One walk over one value. `before` is always what stood in a value's place earlier, which a subclass can use. */
+export class Encoder {
+  readonly #ancestors = new Set<object>();
+  readonly #path: (string | number)[] = [];
+
+  constructor(
+    private readonly name: () => string,
+    protected readonly budget: Budget,
+    private readonly fallback?: Fallback,
+  ) {}
+
+  encode(value: unknown, before?: unknown): Encoded {
+    let encoded: Encoded;
+    try {
+      encoded = this.#visit(value, before);
+    } catch (error) {
+      throw error instanceof Unstorable ? error : this.#refusal('reading it threw');
+    }
+    if (this.budget.isSpent) throw this.#refusal(this.budget.complaint);
     return encoded;
   }
 
-  function refuse(value: unknown, what: string): Encoded {
-    if (fallback) return fallback(value, visit);
-    throw new Unstorable(`${path.join('.')} cannot be stored: it is ${what}`);
+  protected slot(kind: Kind, slots: readonly unknown[], at: number, before?: unknown): Encoded {
+    const value = slots[at];
+    if (typeof value === 'string') return this.#visit(value);
+    this.#path.push(labelOf(kind, slots, at));
+    const encoded = this.#visit(value, before);
+    this.#path.pop();
+    return encoded;
   }
 
-  function object(value: object): Encoded {
-    const prototype = Object.getPrototypeOf(value) as { constructor?: { name?: string } } | null;
-    const keys = Object.keys(value);
-    if (Object.getOwnPropertySymbols(value).some((key) => Object.prototype.propertyIsEnumerable.call(value, key))) {
-      return refuse(value, 'an object with a symbol as a key');
-    }
-    if (prototype === Array.prototype) {
-      const list = value as unknown[];
-      const isDense = keys.length === list.length && (keys.length === 0 || keys.at(-1) === String(list.length - 1));
-      return isDense ? list.map((item, index) => at(index, item)) : refuse(value, 'an array with holes or properties');
-    }
-    if (prototype === Buffer.prototype || prototype === Uint8Array.prototype) {
-      return {
-        $: prototype === Buffer.prototype ? 'buffer' : 'bytes',
-        v: Buffer.from(value as Uint8Array).toString('base64'),
-      };
-    }
-    if (keys.length === 0) {
-      if (prototype === Date.prototype) return { $: 'date', v: visit((value as Date).getTime()) };
-      if (prototype === Set.prototype) return { $: 'set', v: visit([...(value as Set<unknown>)]) };
-      if (prototype === Map.prototype) return { $: 'map', v: visit([...(value as Map<unknown, unknown>)]) };
-    }
-    if (!isPlain(value)) return refuse(value, `an instance of ${prototype?.constructor?.name || 'a class'}`);
-    const fields = Object.fromEntries(keys.map((key) => [key, at(key, value[key])]));
-    if (prototype === null) return { $: 'bare', v: fields };
-    return keys.includes('$') ? { $: 'object', v: fields } : fields;
+  /** What stands for an object that need not be walked. */
+  protected recall?(value: object): Encoded | undefined;
+
+  protected members(_value: object, kind: Kind, slots: unknown[], _before: unknown): Encoded {
+    const encoded = slots.map((_, at) => this.slot(kind, slots, at));
+    return this.budget.isSpent ? null : join(kind, encoded);
   }
 
-  function visit(value: unknown): Encoded {
+  #refusal(why: string): Unstorable {
+    return new Unstorable(`${[this.name(), ...this.#path].join('.')} cannot be stored: ${why}`);
+  }
+
+  #refuse(value: unknown, what: string): Encoded {
+    if (!this.fallback) throw this.#refusal(`it is ${what}`);
+    return this.fallback(value, (other) => this.#visit(other));
+  }
+
+  #visit(value: unknown, before?: unknown): Encoded {
+    this.budget.count(value);
     if (value === null || typeof value === 'string' || typeof value === 'boolean') return value;
     if (value === undefined) return { $: 'undefined' };
     if (typeof value === 'bigint') return { $: 'bigint', v: String(value) };
@@ -63,76 +76,71 @@ export function encode(root: unknown, name: string, fallback?: Fallback): Encode
       if (Object.is(value, -0)) return { $: 'number', v: '-0' };
       return Number.isFinite(value) ? value : { $: 'number', v: String(value) };
     }
-    if (!isObject(value)) return refuse(value, `a ${typeof value}`);
-    if (ancestors.has(value) || ancestors.size > MAX_DEPTH) {
-      return refuse('[Circular]', ancestors.has(value) ? 'a cycle' : `nested more than ${MAX_DEPTH} levels deep`);
-    }
+    return isObject(value) ? this.#object(value, before) : this.#refuse(value, `a ${typeof value}`);
+  }
+
+  #object(value: object, before: unknown): Encoded {
+    const ancestors = this.#ancestors;
+    if (ancestors.has(value)) return this.#refuse('[Circular]', 'a cycle');
+    const recalled = this.budget.hasGivenUp ? null : this.recall?.(value);
+    if (recalled !== undefined) return recalled;
+    if (ancestors.size > MAX_DEPTH) return this.#refuse('[Circular]', `nested more than ${MAX_DEPTH} levels deep`);
+    const kind = kindOf(value);
+    if (typeof kind !== 'string') return this.#refuse(value, kind.refused);
+    if (isBinary(kind) && !this.budget.admits(Math.ceil(((value as Uint8Array).length * 4) / 3))) return null;
     ancestors.add(value);
-    const encoded = object(value);
+    const encoded = this.members(value, kind, slotsOf(kind, value), before);
     ancestors.delete(value);
     return encoded;
   }
-
-  try {
-    return visit(root);
-  } catch (error) {
-    throw error instanceof Unstorable ? error : new Unstorable(`${path.join('.')} cannot be stored: reading it threw`);
-  }
 }
 
-/** Decodes the types that a fallback wrote. */
+export const encode = (root: unknown, name: string, fallback?: Fallback): Encoded =>
+  new Encoder(() => name, new Budget(Infinity), fallback).encode(root);
+
+/** Decodes the types that a fallback wrote, and the ids of the heap's objects. */
 export type Reviver = (type: string, value: unknown) => unknown;
 
 export function decodeValues(fields: EncodedValues, revive?: Reviver): Values {
-  return Object.fromEntries(Object.entries(fields).map(([key, value]) => [key, decode(value, revive)]));
+  const values: Values = {};
+  for (const key of Object.keys(fields)) put(values, key, decode(fields[key]!, revive));
+  return values;
 }
 
 export function decode(encoded: Encoded, revive?: Reviver): unknown {
-  if (Array.isArray(encoded)) return encoded.map((item) => decode(item, revive));
   if (typeof encoded !== 'object' || encoded === null) return encoded;
-  if (!Object.hasOwn(encoded, '$')) return decodeValues(encoded, revive);
-  const { $: type, v = null } = encoded;
-  if (type === 'object') return decodeValues(v as EncodedValues, revive);
-  if (type === 'bare') return Object.setPrototypeOf(decodeValues(v as EncodedValues, revive), null);
-  const value = decode(v, revive) as never;
-  switch (type) {
-    case 'undefined':
-      return undefined;
-    case 'bigint':
-      return BigInt(value);
-    case 'number':
-      return Number(value);
-    case 'date':
-      return new Date(value);
-    case 'set':
-      return new Set(value);
-    case 'map':
-      return new Map(value);
-    case 'buffer':
-      return Buffer.from(value, 'base64');
-    case 'bytes':
-      return new Uint8Array(Buffer.from(value, 'base64'));
-    default:
-      return revive!(type as string, value);
+  const parts = split(encoded);
+  if (parts) {
+    const slots = parts[1].map((slot) => decode(slot, revive));
+    return create(parts[0], slots);
   }
+  const { $: type, v = null } = encoded as EncodedValues;
+  if (typeof type === 'number') return revive!('id', type);
+  if (type === 'undefined') return undefined;
+  if (type === 'bigint') return BigInt(v as string);
+  return type === 'number' ? Number(v) : revive!(type as string, decode(v, revive));
 }
 
 /** Gives nothing for a value that cannot be stored, and adds the reason to `problems`. */
-export function tryEncode(get: () => unknown, name: string, problems: string[]): Encoded | undefined {
+export function attempt(store: () => Encoded, name: string, problems: string[]): Encoded | undefined {
   try {
-    return encode(get(), name);
+    return store();
   } catch (error) {
     problems.push(error instanceof Unstorable ? error.message : `${name} cannot be stored: reading it threw`);
     return undefined;
   }
 }
 
-/** Every key that can be stored, so that one bad value does not take an undo's other data with it. */
-export function encodeValues(values: Values, name: string, problems: string[]): EncodedValues {
+/** Every key that can be stored, within `maxBytes` for them all. */
+export function encodeValues(values: Values, name: string, problems: string[], maxBytes = Infinity): EncodedValues {
   const fields: EncodedValues = {};
+  let budget = new Budget(maxBytes);
   for (const key of Object.keys(values)) {
-    const encoded = tryEncode(() => values[key], `${name}.${key}`, problems);
-    if (encoded !== undefined) put(fields, key, encoded);
+    const [path, own] = [`${name}.${key}`, budget.next()];
+    const encoded = attempt(() => new Encoder(() => path, own).encode(values[key]), path, problems);
+    if (encoded === undefined) continue;
+    put(fields, key, encoded);
+    budget = own;
   }
   return fields;
 }

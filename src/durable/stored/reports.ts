@@ -98,25 +98,36 @@ export const decodeReport = (encoded: Encoded, find: FindResult): unknown =>
     return error;
   });
 
-export const encodeVerdict = ({ metadata, cause, origin, ...plain }: Verdict, isSecret?: IsSecret): StoredVerdict => ({
+export const encodeVerdict = (
+  { metadata, cause, origin, failure, ...plain }: Verdict,
+  isSecret?: IsSecret,
+): StoredVerdict => ({
   ...plain,
   metadata: encodeReport(metadata, isSecret),
   cause: cause === undefined ? undefined : encodeReport(cause, isSecret),
+  failure: failure && { code: failure.code, data: encodeReport(failure.data, isSecret) },
   origin: origin?.id,
 });
 
-export function decodeVerdict({ metadata, cause, origin, ...plain }: StoredVerdict, find: FindResult): Verdict {
+export function decodeVerdict(
+  { metadata, cause, origin, failure, ...plain }: StoredVerdict,
+  find: FindResult,
+): Verdict {
   const from = origin === undefined ? undefined : find(origin);
   const decoded = decodeReport(metadata, find);
   return {
     ...plain,
     metadata: isObject(decoded) ? (decoded as Metadata) : {},
     cause: from ? from.cause : cause === undefined ? undefined : decodeReport(cause, find),
+    failure: from?.failure ?? (failure && { code: failure.code, data: decodeReport(failure.data, find) }),
     origin: from,
   };
 }
 
-export const encodeHookError = ({ hook, error }: HookError): StoredHookError => ({ hook, error: encodeReport(error) });
+export const encodeHookError = ({ hook, error }: HookError, isSecret?: IsSecret): StoredHookError => ({
+  hook,
+  error: encodeReport(error, isSecret),
+});
 
 export const decodeHookError = ({ hook, error }: StoredHookError, find: FindResult): HookError => ({
   hook,

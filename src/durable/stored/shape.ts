@@ -9,7 +9,15 @@ import type { AnyTask } from '../../types/task.js';
 export const digest = (data: unknown): string =>
   createHash('sha256').update(JSON.stringify(data)).digest('base64url').slice(0, 21);
 
-/** Every kind of group has the places that any kind has. */
+/** What format 1 did not have. It is nothing for a group that could be written then, whose shape so stays the same. */
+function additionsOf(group: Group): unknown[] {
+  if (group.kind === 'branch') return [typeof group.by === 'string' && group.by, group.arms];
+  if (group.kind === 'repeat') return [group.max];
+  const isAsBefore = group.kind !== 'each' || (group.failuresInto === undefined && group.keepResults);
+  return isAsBefore ? [] : [group.failuresInto, group.keepResults];
+}
+
+/** Every kind of group has the places that any kind had in format 1. */
 function optionsOf(group: Group): unknown[] {
   const { kind, condition, input, breakpoints, concurrency, continueOnFailure, cancelOnFailure } = group;
   const merge = 'merge' in group ? typeof group.merge === 'string' && group.merge : 'last';
@@ -19,9 +27,13 @@ function optionsOf(group: Group): unknown[] {
 
 const treeOf = (task: AnyTask, detailsOf: (task: AnyTask) => unknown): unknown => [
   task.name,
-  blueprintOf(task).kind,
+  blueprintOf(task).wait?.kind ?? blueprintOf(task).kind,
   detailsOf(task),
-  groupsOf(task).map((group) => [...optionsOf(group), group.tasks.map((step) => treeOf(step, detailsOf))]),
+  groupsOf(task).map((group) => [
+    ...optionsOf(group),
+    ...additionsOf(group),
+    group.tasks.map((step) => treeOf(step, detailsOf)),
+  ]),
 ];
 
 /** What a task does before its outcome is one entry, so its middleware and earlier callbacks may change. */

@@ -18,6 +18,8 @@ export class Output {
   #found: string[] | undefined;
   /** For a run with an undo, what `values` held in the end. A later step can get hold of that object through `into`. */
   #final: Values | undefined;
+  /** The returns that an undo gets in place of those among `values`. */
+  #stood: Values | undefined;
   #isContested = false;
 
   constructor(private readonly execution: Execution) {}
@@ -75,7 +77,7 @@ export class Output {
   capture(returned?: Values): void {
     const { plan } = this.execution;
     this.values = {};
-    this.#found = this.#snapshot = undefined;
+    this.#found = this.#snapshot = this.#stood = undefined;
     this.complete(plan.returnKeys);
     if (returned && !plan.tellsReturnKeys) this.complete(Object.keys(returned));
   }
@@ -115,11 +117,12 @@ export class Output {
       this.complete(plan.tellsReturnKeys ? plan.returnKeys.filter((key) => writes.has(key)) : writes.written);
   }
 
-  /** Takes an output that was settled before, in place of working it out. */
-  restore(values: Values): void {
+  /** Takes an output that was settled before, in place of working it out. `stood` is what has changed in place since. */
+  restore(values: Values, stood?: Values): void {
     this.values = values;
+    this.#stood = stood;
     this.#found = undefined;
-    this.#snapshot = this.execution.plan.readsOutputInUndo ? new Snapshot().add(values) : undefined;
+    this.#snapshot = this.execution.plan.readsOutputInUndo ? new Snapshot().add(values).add(stood) : undefined;
   }
 
   /** The run's outcome is final. What it wrote, the run above has written too. */
@@ -137,7 +140,8 @@ export class Output {
   /** With its arrays and plain objects as they stood when the work ended. */
   asItStood(): Values {
     const final = this.#final;
-    const values = !final || holdsTheSame(this.values, final) ? this.values : { ...final };
+    const ended = !final || holdsTheSame(this.values, final) ? this.values : { ...final };
+    const values = this.#stood ? { ...ended, ...this.#stood } : ended;
     return this.#snapshot?.restoreMembers(values) ?? values;
   }
 }

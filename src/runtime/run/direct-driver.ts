@@ -21,6 +21,7 @@ export function applyInterruption(execution: Execution, interruption: Interrupti
 export class DirectDriver implements Driver {
   readonly isMuted = false;
   readonly hasLetGo = false;
+  readonly isParked = false;
   readonly #pacer: Pacer;
 
   constructor(clock: Clock | undefined) {

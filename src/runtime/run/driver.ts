@@ -20,6 +20,8 @@ export interface Driver {
   readonly isMuted: boolean;
   /** Whether no function may be called any more, in nested runs either, and least of all an undo. */
   readonly hasLetGo: boolean;
+  /** Whether it has let go only because the run is waiting, to go on later. */
+  readonly isParked: boolean;
   /** Milliseconds on the clock that durations are measured by. */
   now(): number;
   /** Takes a run in, before anything else is known of it. */

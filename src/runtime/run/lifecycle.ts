@@ -76,7 +76,9 @@ export function stop(execution: Execution): void {
   const cancellation = cancellationOf(execution);
   const wasUndoneAsStep = link.actor.chart === 'rollback';
   link.isStopped = true;
-  execution.outcome.fail('cancelled', cancellation.reason, cancellation.cause);
+  // Its layers unwind with this, and must be able to tell that the run has not failed.
+  const metadata = execution.driver.isParked ? { parked: true } : {};
+  execution.outcome.record({ ...cancellation, status: 'failed', metadata });
   report.stopped(execution);
   execution.output.writes?.release();
   if (undo.isRunning) {

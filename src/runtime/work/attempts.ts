@@ -21,9 +21,10 @@ export class Attempts {
   layers: Hook[] | undefined;
   /** Whether the run is a wait that has begun, which is as good as work. */
   hasWaited = false;
+  /** What `run.errors` held when the first began. */
+  errorsBefore: Record<string, string[]> | undefined;
   /** How many have not come as far as the work. */
   #idle = 0;
-  #errorsBefore: Record<string, string[]> | undefined;
 
   /** Whether the work itself has ever been started. */
   get haveBegun(): boolean {
@@ -38,14 +39,20 @@ export class Attempts {
   /** Each starts with the errors that the first one found. */
   begin(data: RunData): void {
     this.thrown = undefined;
-    if (this.count++ === 0) this.#errorsBefore = data.errorMessages;
-    else if (data.errorMessages) data.errors.reset(this.#errorsBefore);
+    if (this.count++ === 0) this.errorsBefore = data.errorMessages;
+    else if (data.errorMessages) data.errors.reset(this.errorsBefore);
   }
 
   /** Begins one whose layers come before its work. */
   announce(data: RunData): void {
     this.begin(data);
     this.#idle += 1;
+  }
+
+  /** Goes on from those that another worker has made. */
+  restore(count: number, haveBegun: boolean): void {
+    this.count = count;
+    this.#idle = haveBegun ? 0 : count;
   }
 
   reachWork(): void {

@@ -4,11 +4,11 @@
  */
 import { nanoid } from '#platform';
 import type { WorkflowStatus } from '@dbos-inc/dbos-sdk';
+import { summaryOfEnd } from '../../stored/end.js';
 import { read, type StoredStart } from '../../stored/format.js';
 import type { RunStatus } from '../../types.js';
 import { FORMAT_1, QUEUE } from '../names.js';
 import type { Session } from '../postgres/session.js';
-import { summaryOfEnd } from '../worker/seam.js';
 import { newSalt, noSuchRun, type Records, type Run } from './runs.js';
 
 /** The last step of a run that has been moved. An older worker sets such a run aside, and so repeats nothing. */

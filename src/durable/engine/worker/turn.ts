@@ -1,6 +1,8 @@
 /** One turn of a run on this worker, from taking it up to storing how it ended, what it waits for, or why it cannot go on. */
+import type { Drive } from '../../replay/drive.js';
 import type { Ended, Parked } from '../../replay/engine.js';
-import { read, type StoredStart } from '../../stored/format.js';
+import { summaryOfEnd } from '../../stored/end.js';
+import { read, type Stored, type StoredStart } from '../../stored/format.js';
 import { fingerprintIn, MissingKey, type Cipher } from '../keyring.js';
 import { logEngine, messageOf } from '../log.js';
 import { KEPT_DYING } from '../store/format-1.js';
@@ -11,7 +13,6 @@ import type { Store } from '../store/store.js';
 import { liveWorkers } from '../store/workers.js';
 import { Displaced, Hold, whileHeld, type Holder } from './hold.js';
 import type { Identity } from './identity.js';
-import { summaryOfEnd, type Driving } from './seam.js';
 
 /** How long a run stays away from a worker that lacks its key, while another has it. */
 const FOR_A_PEER_MS = 500;
@@ -20,14 +21,14 @@ const FOR_A_PEER_MS = 500;
 export interface Host {
   readonly store: Store;
   readonly identity: Identity;
-  driveOf(start: StoredStart): Driving;
+  driveOf(start: Stored<StoredStart>): Drive;
   reportStray(run: Run, text: string): void;
 }
 
 export type News = Pick<Run, 'owner' | 'is_cancelled' | 'arrivals'>;
 
 export class Turn {
-  #drive: Driving | undefined;
+  #drive: Drive | undefined;
   #hold: Hold | undefined;
   #cipher: Cipher | undefined;
   #news: News;
@@ -59,7 +60,7 @@ export class Turn {
   /** The worker is stopping, and will not sit out even a short wait. */
   leave(): void {
     this.#isLeaving = true;
-    this.#drive?.drain?.();
+    this.#drive?.drain();
   }
 
   /** Signals abort, and nothing more begins or is undone here. It may be called from inside the drive. */
@@ -104,7 +105,7 @@ export class Turn {
     const hold = (this.#hold = new Hold(host.store, run, cipher, batches, holder));
     const drive = (this.#drive = host.driveOf(read<StoredStart>(cipher.open(startRecord))));
     if (this.#news !== run) hold.outdate();
-    if (this.#isLeaving) drive.drain?.();
+    if (this.#isLeaving) drive.drain();
     return new Promise((resolve, reject) => {
       this.#interrupt = () => reject(hold.displaced());
       drive.run(hold).then(resolve, reject);
