@@ -29,8 +29,8 @@ test('any definition fits a type whose arguments are any', () => {
 
 test("a user's own type can take a definition apart", () => {
   type Returned<Of> = Of extends Task<any, any, infer Returns> ? Returns : never;
-  const Lenient = Charge.extend(lenient);
-  expectTypeOf<Returned<typeof Lenient>>().toEqualTypeOf<{ id: string }>();
+  const returned = <Of>(_task: Of) => ({}) as Returned<Of>;
+  expectTypeOf(returned(Charge.extend(lenient))).toEqualTypeOf<{ id: string }>();
 });
 
 test('a step may be one task or another, or any', () => {
