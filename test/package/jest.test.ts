@@ -31,7 +31,9 @@ test("under ts-jest every entry resolves, and the matchers have types on Jest's 
 });
 
 test('the matchers have types on @jest/globals, and the declarations compile with no vitest', async () => {
-  expect(await jest('imported', `import { expect, test } from '@jest/globals';\n${suite}`, [])).toMatchObject(passed);
+  expect(await jest('imported', `import { expect, test } from '@jest/globals';\n${suite}`, ['node'])).toMatchObject(
+    passed,
+  );
   expect(() => project.versionOf('vitest')).toThrow('ENOENT');
   expect(await project.bin('tsc', '--noEmit', '--skipLibCheck', 'false')).toBe('');
 });

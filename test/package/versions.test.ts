@@ -9,7 +9,7 @@ const { devDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const lowest = (name) => devDependencies[`${name}-lowest`].replace('npm:', '');
 
 const DBOS = '@dbos-inc/dbos-sdk@5.3.0';
-const LOWEST = [lowest('xstate'), lowest('zod'), 'typescript@5.4', 'cockatiel@3.2.0', '@opentelemetry/api@1.0.0'];
+const LOWEST = [lowest('xstate'), lowest('zod'), 'typescript@5.4', 'cockatiel@3.2.1', '@opentelemetry/api@1.0.0'];
 const HIGHEST = ['xstate@5', 'zod@4', 'typescript@latest', 'cockatiel@latest', '@opentelemetry/api@1'];
 
 let tarball, postgres;
@@ -27,7 +27,7 @@ async function checkOrder(project) {
       chargeId: 'ch_500',
       refused: expect.stringContaining('Invalid'),
       undone: true,
-      down: ['The gateway is down', 'open'],
+      down: ['[Error] The gateway is down', 'open'],
       stock: 7,
       coerced: false,
       described: { properties: { quantity: { type: 'number', minimum: 1 } } },
@@ -67,7 +67,7 @@ describe.each([
 });
 
 describe('in a project with zod 4.0, and optional packages that are too old', () => {
-  const old = ['@dbos-inc/dbos-sdk@4.0.2', 'pg@8.7.3', '@electric-sql/pglite@0.2.17', 'cockatiel@3.1.3'];
+  const old = ['@dbos-inc/dbos-sdk@4.0.2', 'pg@8.7.3', '@electric-sql/pglite@0.2.17', 'cockatiel@3.2.0'];
   let project;
   beforeAll(async () => {
     const packages = ['xstate@5', 'zod@4.0.0', 'typescript@5.9', '@opentelemetry/api@0.18.1', ...old];
@@ -84,7 +84,7 @@ describe('in a project with zod 4.0, and optional packages that are too old', ()
     const durable = "(await import('taskchart/durable'))";
     const engine = await refusal(`await ${durable}.connect({ databaseUrl: 'postgres://127.0.0.1/none' })`);
     expect([breaker, otel, engine]).toEqual([
-      'taskchart/breaker needs cockatiel 3.2 or later, and found an older version. Run: npm install cockatiel@3',
+      'taskchart/breaker needs cockatiel 3.2.1 or later, and found an older version. Run: npm install cockatiel@3',
       'taskchart/otel needs @opentelemetry/api 1, and found another version. Run: npm install @opentelemetry/api@1',
       'taskchart/durable needs @dbos-inc/dbos-sdk 5.3.0 and pg 8.11.3 or a later 8.x, and found 4.0.2 and 8.7.3. ' +
         `Run: npm install ${DBOS} pg@8`,
