@@ -6,7 +6,7 @@ import { checker } from '../model/definition/checker.js';
 import { replacedSteps } from '../model/definition/services.js';
 import type { Awaitable } from '../support/async.js';
 import type { Run } from '../types/run.js';
-import type { AnyTask } from '../types/task.js';
+import type { AnyTask, EquipmentFrom } from '../types/task.js';
 import { withRule } from './rules.js';
 
 export interface FailOptions {
@@ -37,7 +37,8 @@ function swap<Of extends AnyTask>(within: Of, original: AnyTask, make: (current:
 export function replaceTask<Of extends AnyTask, Original extends AnyTask>(
   within: Of,
   original: Original,
-  replacement: AnyTask | ((run: Run) => Awaitable<Partial<Original['~types']['adds']> | void>),
+  replacement:
+    AnyTask | ((run: Run & EquipmentFrom<Original>) => Awaitable<Partial<Original['~types']['adds']> | void>),
 ): Of {
   const check = checker('replaceTask');
   check.task('the first argument', within);

@@ -8,7 +8,7 @@ import type { Declarations, TaskBody } from './options.js';
 import type { PassedResult, Result } from './result.js';
 import type { ExecuteOptions } from './run.js';
 import type { Replacements, ServicesOption } from './services.js';
-import type { AllFailures, AllServices, IsLenient, OwnServices, TaskBreakpoints } from './traits.js';
+import type { AllFailures, AllServices, Equipment, IsLenient, OwnServices, TaskBreakpoints } from './traits.js';
 
 export type { Base } from './base.js';
 export type { TaskActor, TaskMachine } from './machine.js';
@@ -56,6 +56,12 @@ export type ExecuteArguments<Input, Options = ExecuteOptions> = Empty extends In
 
 /** The options of a call, with the services of that definition. */
 export type OptionsFrom<Of extends AnyTask> = ExecuteOptions<Replacements<ServicesFrom<Of>>>;
+
+/** What a function that stands in for a definition's work finds on `run`, besides all that any `Run` has. */
+export type EquipmentFrom<Of extends AnyTask> = Equipment<{
+  services: ServicesFrom<Of>;
+  failures: { [One in OnlyDeclared<FailureFrom<Of>> as One['code']]: [One['data'], One['data']] };
+}>;
 
 type CallOptions<Traits> = ExecuteOptions<Replacements<AllServices<Traits>>>;
 

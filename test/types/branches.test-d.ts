@@ -1,7 +1,6 @@
 import { describe, expectTypeOf, test } from 'vitest';
 import * as z from 'zod';
-import { defineTask, defineWorkflow } from 'taskchart';
-import { sleep } from './pending.js';
+import { defineTask, defineWorkflow, sleep } from 'taskchart';
 import { after, work } from './support.js';
 
 const Plan = z.discriminatedUnion('plan', [

@@ -1,9 +1,8 @@
 import { describe, expectTypeOf, test } from 'vitest';
 import { createActor, setup, toPromise } from 'xstate';
 import * as z from 'zod';
-import { defineBase, defineTask, defineWorkflow, interpret } from 'taskchart';
+import { defineBase, defineTask, defineWorkflow, interpret, type FailureFrom } from 'taskchart';
 import type { AnyTask } from 'taskchart';
-import type { FailureFrom } from './pending.js';
 import { after, work } from './support.js';
 
 const Charge = defineTask({

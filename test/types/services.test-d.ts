@@ -1,8 +1,7 @@
 import { describe, expectTypeOf, test } from 'vitest';
 import * as z from 'zod';
-import { defineBase, defineTask, defineWorkflow } from 'taskchart';
+import { defineBase, defineTask, defineWorkflow, service, type ServicesFrom } from 'taskchart';
 import type { Callbacks, ExecuteOptions, Middleware, Run } from 'taskchart';
-import { service, type ServicesFrom } from './pending.js';
 import { work } from './support.js';
 
 interface Mailer {

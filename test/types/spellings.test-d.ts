@@ -1,6 +1,6 @@
 import { expectTypeOf, test } from 'vitest';
 import * as z from 'zod';
-import { defineBase, defineTask, defineWorkflow } from 'taskchart';
+import { defineBase, defineTask, defineWait, defineWorkflow } from 'taskchart';
 import type {
   AnyTask,
   Base,
@@ -16,7 +16,6 @@ import type {
   Task,
   Workflow,
 } from 'taskchart';
-import { defineWait } from './pending.js';
 import { work } from './support.js';
 
 type In = { cents: number };

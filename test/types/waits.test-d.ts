@@ -1,9 +1,19 @@
 import { describe, expectTypeOf, test } from 'vitest';
 import { createActor } from 'xstate';
 import * as z from 'zod';
-import { defineBase, defineTask, defineWorkflow, interpret } from 'taskchart';
+import {
+  answer,
+  defineBase,
+  defineTask,
+  defineWait,
+  defineWorkflow,
+  interpret,
+  sleep,
+  type AnswerFrom,
+  type AnswerReceipt,
+  type AnyWait,
+} from 'taskchart';
 import type { InputFrom } from 'taskchart';
-import { answer, defineWait, sleep, type AnswerFrom, type AnswerReceipt, type AnyWait } from './pending.js';
 import { after, work } from './support.js';
 
 const Approval = defineWait({
