@@ -1,7 +1,7 @@
 /** Type-level operations on objects. */
 
-// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- an object with no known keys is what is meant
-export type Empty = {};
+/** `{}`, written so that the compiler forgets this name, which a user's declaration files could not import. */
+export type Empty = NonNullable<unknown>;
 
 export type Simplify<Of> = { [Key in keyof Of]: Of[Key] } & {};
 

@@ -69,7 +69,8 @@ export type TraitsWith<Traits, Services, Failures, Breakpoints> = [Services | Fa
           : { lenient: IsLenient<Traits, Breakpoints> })
     >;
 
-type ServicesOfAll<Step> = AllOf<
+/** The services of a union of tasks. */
+export type ServicesOfAll<Step> = AllOf<
   Step extends AnyTask ? (value: NonNullable<Step['~types']['services']>) => void : never
 >;
 

@@ -114,24 +114,12 @@ describe('the packed package', () => {
   });
 
   describe('under the compiler', () => {
-    const compile = (name, code) => {
-      project.write(
-        name,
-        `import * as z from 'zod';\nimport { defineBase, defineTask, defineWorkflow } from 'taskchart';\n${code}`,
-      );
-      const options = [
-        '--strict',
-        '--declaration',
-        '--emitDeclarationOnly',
-        '--module',
-        'nodenext',
-        '--pretty',
-        'false',
-      ];
-      return run(project.folder, process.execPath, resolve('node_modules/typescript/bin/tsc'), name, ...options).catch(
-        ({ stdout }) => stdout,
-      );
-    };
+    const tsc = resolve('node_modules/typescript/bin/tsc');
+    const options = '--strict --declaration --emitDeclarationOnly --module nodenext --pretty false'.split(' ');
+    const declare = (file) =>
+      run(project.folder, process.execPath, tsc, file, ...options).catch(({ stdout }) => stdout);
+    const head = "import * as z from 'zod';\nimport { defineBase, defineTask, defineWorkflow } from 'taskchart';";
+    const compile = (name, code) => declare(project.write(name, `${head}\n${code}`));
     const step = (index) =>
       `export const S${index} = base.defineTask({ name: 'S', input: z.object({ k${index}: z.number() }),
         returns: z.object({ k${index + 1}: z.number() }), work: (run) => ({ k${index + 1}: run.input.k${index} }) });`;
@@ -149,6 +137,10 @@ describe('the packed package', () => {
         expect(await compile(`long.${ending}`, code)).toBe('');
       },
     );
+
+    test('whatever it infers can be exported with declarations', async () => {
+      expect(await declare(project.copy('exported.ts', 'exported.mts'))).toBe('');
+    });
 
     test('a missing input is named in the first two lines, as the docs show', async () => {
       const code = `const ChargeCard = defineTask({ name: 'ChargeCard', input: z.object({ cents: z.int() }), work() {} });
