@@ -2,7 +2,7 @@
  * The one way in which a user's object is read into plain values. As in zod, a key that is asked for is read wherever
  * it is: on a prototype, behind a proxy, or not enumerable. Other getters are left alone, since they may load things.
  */
-import { isObject, isPlain, isRecord, put, type Values } from './objects.js';
+import { copyOf, isObject, isPlain, isRecord, put, type Values } from './objects.js';
 
 /** The keys that someone will read. */
 export interface Wanted {
@@ -60,7 +60,7 @@ export function readFields(source: object, wanted: Wanted): Reading {
   let values: Values;
   let failure: Reading['failure'];
   try {
-    values = { ...source };
+    values = copyOf(source);
   } catch {
     values = {};
     for (const key of Object.keys(source)) {

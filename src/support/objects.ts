@@ -29,6 +29,12 @@ export function putAll(target: Values, source: Values): void {
   for (const key of Object.keys(source)) put(target, key, source[key]);
 }
 
+/**
+ * As `{ ...values }`, for a copy that will get more keys or be frozen. On Node 20, each such change to a copy that begins
+ * with a spread of an object costs a new hidden class.
+ */
+export const copyOf = (values: object): Values => ({ ...(undefined as object | undefined), ...values });
+
 /** The keys that are set. */
 export function pick(values: Values, keys: Iterable<string>): Values {
   const picked: Values = {};

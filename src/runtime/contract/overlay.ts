@@ -1,5 +1,5 @@
 /** A copy of a context with values laid over it, whose changes can be handed back. */
-import { own, put, putAll, type Values } from '../../support/objects.js';
+import { copyOf, own, put, putAll, type Values } from '../../support/objects.js';
 
 export class Overlay {
   readonly context: Values;
@@ -13,8 +13,8 @@ export class Overlay {
     source: Values,
     public target: Values | undefined,
   ) {
-    this.context = { ...source };
-    this.base = { ...source };
+    this.context = copyOf(source);
+    this.base = copyOf(source);
   }
 
   lay(values: Values): void {
