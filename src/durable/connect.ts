@@ -23,7 +23,7 @@ export async function connect(options: ConnectOptions): Promise<Connection> {
   const database = await openDatabase(peers, databaseUrl, POOL);
   const sql = new Sql(peers, database, schemaOf(app), passesByItself, POOL.max);
   try {
-    await ensureTables(sql);
+    await ensureTables(sql, () => peers.dbos.DBOS.migrate(database.url, { schemaName: sql.schema }));
   } catch (error) {
     await database.close();
     throw error;

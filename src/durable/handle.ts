@@ -1,9 +1,9 @@
 /** What can be asked of one stored run. */
-import { checker } from '../model/definition/checker.js';
-import type { Values } from '../support/objects.js';
+import { readAnswer } from '../model/definition/answers.js';
 import type { StepReport } from '../types/operations.js';
 import type { Result } from '../types/result.js';
 import type { AnyTask } from '../types/task.js';
+import type { AnswerReceipt } from '../types/wait.js';
 import { limitOf, type Access } from './access.js';
 import type { Catalogue } from './catalogue.js';
 import { sendAnswer } from './engine/store/answers.js';
@@ -37,12 +37,12 @@ export function handleOf(access: Access, id: string, catalogue: Catalogue): RunH
     return readEnd(open(run.end_record!), read<StoredStart>(open(run.start_record!)), catalogue);
   }
 
-  async function answer(wait: AnyTask, value: unknown, options: unknown = {}): ReturnType<RunHandle['answer']> {
-    const check = checker('answer');
-    const { name } = check.task('the wait', wait);
-    const given = check.object('the options', options, 'option', ['key', 'id']) as { key?: string; id?: string };
-    const record = writeAnswer(value as Values, name, await limitOf(access));
-    const verdict = await sendAnswer(store, id, { name, key: given.key, id: given.id, record });
+  async function answer(wait: AnyTask, value?: unknown, options?: unknown): Promise<AnswerReceipt> {
+    const { values, ...address } = await readAnswer(wait, value, options);
+    const verdict = await sendAnswer(store, id, {
+      ...address,
+      record: writeAnswer(values, address.name, await limitOf(access)),
+    });
     local?.nudge(id);
     return verdict;
   }

@@ -1,6 +1,7 @@
 import { isUint8Array } from 'node:util/types';
 import { checker, type Checker } from '../model/definition/checker.js';
-import { isRecord, type Values } from '../support/objects.js';
+import { refuseMissingServices, toServices } from '../model/definition/services.js';
+import type { Values } from '../support/objects.js';
 import type { AnyTask } from '../types/task.js';
 import { MOST_BYTES } from './access.js';
 import { checkUrl } from './engine/database.js';
@@ -24,7 +25,7 @@ export interface WorkerSettings extends Pick<ConnectSettings, 'app' | 'keyring'>
   concurrency: number;
   maxRecoveries: number;
   deadAfter: number;
-  services: Values | undefined;
+  services: Values;
   maxRecordBytes: number;
   retention: number | undefined;
   timetables: Timetable[];
@@ -91,11 +92,12 @@ function tasksOf(check: Checker, given: unknown): AnyTask[] {
 export function toWorkerSettings(options: unknown): WorkerSettings {
   const check = checker('startWorker');
   const given = check.object('the options', options, 'option', [...COMMON, ...WORKERS, ...FEATURES]);
-  const { services, retention } = given;
+  const { retention } = given;
   const tasks = tasksOf(check, given.tasks);
   const maxRecordBytes = check.integer('maxRecordBytes', given.maxRecordBytes ?? DEFAULT_MAX_BYTES, 1);
   if (maxRecordBytes > MOST_BYTES) check.expected('maxRecordBytes', `at most ${MOST_BYTES} (256 MB)`, maxRecordBytes);
-  if (services !== undefined && !isRecord(services)) check.expected('services', 'an object', services);
+  const services = toServices(check, given.services);
+  for (const task of tasks) refuseMissingServices(task, services);
   if (retention !== undefined && !(typeof retention === 'number' && retention >= 0))
     check.expected('retention', 'milliseconds, 0 or more', retention);
   return {
@@ -107,7 +109,7 @@ export function toWorkerSettings(options: unknown): WorkerSettings {
     concurrency: check.integer('concurrency', given.concurrency ?? 25, 1),
     maxRecoveries: check.integer('maxRecoveries', given.maxRecoveries ?? 10, 1),
     deadAfter: check.milliseconds('deadAfter', check.integer('deadAfter', given.deadAfter ?? 30_000, 2_000)),
-    services: services as Values | undefined,
+    services,
     maxRecordBytes,
     retention: (retention as number) < 8.64e15 ? (retention as number) : undefined,
     timetables: timetablesOf(check, given.schedules ?? [], tasks, maxRecordBytes),

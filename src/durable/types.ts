@@ -1,6 +1,7 @@
 /** The public types of `taskchart/durable`. */
 import type { Result, Status } from '../types/result.js';
 import type { AnyTask, InputFrom, ResultFrom } from '../types/task.js';
+import type { AnswerArguments, AnswerReceipt, AnyWait } from '../types/wait.js';
 
 /** A run is set aside when it keeps crashing its worker, or when no worker can safely go on with it. */
 export type RunStatus = 'queued' | 'running' | Status | 'setAside';
@@ -26,11 +27,7 @@ export interface RunHandle<Outcome = Result> {
    * Gives a wait its answer, which is kept if the wait has not begun. It rejects if the answer fails the wait's `returns`.
    * @example await runs.get('refund-7').answer(Approval, { approved: true }, { id: webhook.id });
    */
-  answer<Of extends AnyTask>(
-    wait: Of,
-    value: Of['~types']['output'],
-    options?: { key?: string | undefined; id?: string | undefined },
-  ): Promise<'accepted' | 'duplicate' | 'late'>;
+  answer<Of extends AnyWait>(wait: Of, ...values: AnswerArguments<Of>): Promise<AnswerReceipt>;
   /** Has a worker of the run's version repeat the outstanding undos of a run that has ended, and gives the new result. */
   retryRollback(): Promise<Outcome>;
   progress(): Promise<RunProgress>;

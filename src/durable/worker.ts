@@ -14,6 +14,7 @@ import { Sql } from './engine/postgres/sql.js';
 import { ensureTables } from './engine/postgres/tables.js';
 import { Endings } from './engine/store/endings.js';
 import { Store } from './engine/store/store.js';
+import { migrate } from './engine/worker/launch.js';
 import { serve } from './engine/worker/serve.js';
 import { toWorkerSettings } from './options.js';
 import { Drive } from './replay/drive.js';
@@ -58,7 +59,7 @@ export async function startWorker(options: WorkerOptions): Promise<Worker> {
       return new Store(sql, keyring, app, id);
     };
     const [store, ownStore] = [storeFor(passesByItself, POOL.callers), storeFor(mayPass, POOL.runs)];
-    await ensureTables(store.sql);
+    await ensureTables(store.sql, () => migrate(ownStore, version));
     const endings = new Endings(store);
     closers.push(() => endings.close());
 

@@ -5,6 +5,7 @@ import { connect } from 'taskchart/durable';
 import { captureErrors } from '../support/helpers.js';
 import { startPostgres } from '../support/postgres.mjs';
 import { fleet, until } from '../support/workers.js';
+import * as Bank from './fixtures/bank.mjs';
 import { Order } from './fixtures/shop.mjs';
 
 vi.setConfig({ testTimeout: 300_000, hookTimeout: 120_000 });
@@ -117,4 +118,33 @@ test('a cancel that is sent while no worker is alive still undoes the run', asyn
   workers.spawn();
   expect((await handle.result()).source).toBe('cancelled');
   expect(workers.events().map(({ what }) => what)).toEqual(['A', 'between', 'B', 'B', 'undo B', 'undo A']);
+});
+
+test('a worker that thaws inside a charge aborts it and begins nothing, and a charge that lands anyway is outstanding', async () => {
+  const { runs, workers } = await setUp({ deadAfter: 2_000, from: 'bank' });
+  const start = (order, input) =>
+    runs.start(Bank.Order, { order, stallIn: 'Charge', fails: true, ...input }, { id: order });
+  const frozen = workers.spawn();
+  const handles = [await start('careful', { heedsSignal: true }), await start('careless')];
+  await until(() => workers.events().filter(({ what }) => what === 'stall').length === 2);
+  frozen.kill('SIGSTOP');
+  workers.spawn();
+  for (const handle of handles) expect((await handle.result()).rolledBack).toBe(true);
+
+  const before = workers.events().length;
+  frozen.kill('SIGCONT');
+  writeFileSync(join(workers.folder, 'go'), '');
+  await until(async () => (await runs.list({ status: 'failed', outstanding: true })).length > 0);
+  await until(() => workers.events().length >= before + 2);
+  await workers.stop(frozen);
+  const since = workers
+    .events()
+    .slice(before)
+    .map(({ order, what, step }) => `${order}: ${what} ${step}`);
+  expect(since.sort()).toEqual(['careful: abort Charge', 'careless: do Charge']);
+  const [careful, careless] = await Promise.all(handles.map((handle) => handle.result()));
+  expect([careful.rolledBack, careless.rolledBack]).toEqual([true, false]);
+  expect(careless.outstanding.map(({ task }) => task.name)).toEqual(['Charge']);
+  expect((await handles[1].retryRollback()).rolledBack).toBe(true);
+  expect(Bank.standing(workers.events())).toEqual([]);
 });

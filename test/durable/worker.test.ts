@@ -1,27 +1,15 @@
 import fc from 'fast-check';
-import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import * as z from 'zod';
 import { configure, formatChain } from 'taskchart';
-import { connect, startWorker } from 'taskchart/durable';
+import { startWorker } from 'taskchart/durable';
+import { useDatabase } from '../support/durable.js';
 import { captureErrors, fails, gate, memoryLogger, task, tracker, untilAborted, workflow } from '../support/helpers.js';
 import { oneAtATime, summaryOf } from '../support/memory-engine.js';
-import { startPostgres } from '../support/postgres.mjs';
 import { build, trees } from '../support/trees.js';
 import { until } from '../support/workers.js';
 
-vi.setConfig({ testTimeout: 180_000, hookTimeout: 120_000 });
-
-let postgres, databaseUrl;
-beforeAll(async () => void (postgres = await startPostgres()));
-afterAll(() => postgres.stop());
-beforeEach(async () => void (databaseUrl = await postgres.createDatabase()));
-
-async function stopped(starting) {
-  const started = await starting;
-  onTestFinished(() => started.stop({ timeout: 0 }));
-  return started;
-}
-const workerFor = (tasks, options) => stopped(startWorker({ tasks, version: '1', databaseUrl, ...options }));
+const db = useDatabase();
 
 test('generated workflows give the same results in process and on the engine', async () => {
   configure({ settings: { logger: memoryLogger(), logLevel: 'silent' } });
@@ -30,7 +18,7 @@ test('generated workflows give the same results in process and on the engine', a
     numRuns: Number(process.env.RUNS ?? 100),
   });
   const flows = sample.map((tree, index) => build(tree, () => undefined, `T${index}`));
-  const worker = await workerFor(flows);
+  const worker = await db.worker(flows);
   const stored = await Promise.all(flows.map(async (flow) => (await worker.start(flow, {})).result()));
   for (const [index, flow] of flows.entries()) {
     const expected = await flow.execute();
@@ -44,11 +32,11 @@ test('a connection starts, follows and lists runs that a worker takes up later',
   const Double = task('Double', (run) => ({ twice: run.input.n * 2n, dry: run.dryRun }), {
     input: z.object({ n: z.bigint() }),
   });
-  const runs = await stopped(connect({ databaseUrl }));
+  const runs = await db.connect();
   const good = await runs.start(Double, { n: 2n }, { id: "it's good", dryRun: true });
   const bad = await runs.start(Double, { n: 2 }, { locale: 'de' });
   expect(await good.status()).toBe('queued');
-  await workerFor([Double]);
+  await db.worker([Double]);
   expect(await good.result()).toMatchObject({
     task: Double,
     context: { twice: 4n, dry: true },
@@ -72,7 +60,7 @@ test('a connection starts, follows and lists runs that a worker takes up later',
 test('starting an id twice runs once, and with other input is refused', async () => {
   const { log, step } = tracker();
   const [A, B] = [step('A'), step('B')];
-  const worker = await workerFor([A, B]);
+  const worker = await db.worker([A, B]);
   const handles = await Promise.all(
     [
       { a: 1, b: 2 },
@@ -92,10 +80,10 @@ test('a cancel from another connection undoes the run', async () => {
   const Flow = workflow()
     .step(step('A'))
     .parallel([step('B', untilAborted), step('C')]);
-  const handle = await (await workerFor([Flow])).start(Flow, {});
+  const handle = await (await db.worker([Flow])).start(Flow, {});
   await until(() => log.includes('C'));
   expect(await handle.status()).toBe('running');
-  const runs = await stopped(connect({ databaseUrl }));
+  const runs = await db.connect();
   await Promise.all([runs.get(handle.id).cancel(), runs.get(handle.id).cancel()]);
   expect(await handle.result()).toMatchObject({ source: 'cancelled', rolledBack: true });
   expect(log.slice(3).sort()).toEqual(['undo A', 'undo B', 'undo C']);
@@ -105,7 +93,7 @@ test('stop() finishes the runs that it has, and leaves the rest queued', async (
   const { open, opened } = gate();
   const { log, step } = tracker();
   const Flow = workflow().step([step('A', () => opened), step('B')]);
-  const worker = await workerFor([Flow], { concurrency: 1 });
+  const worker = await db.worker([Flow], { concurrency: 1 });
   const [first, second] = [await worker.start(Flow, {}), await worker.start(Flow, {})];
   await until(() => log.length > 0);
   const [result, stopping] = [first.result(), worker.stop()];
@@ -113,7 +101,7 @@ test('stop() finishes the runs that it has, and leaves the rest queued', async (
   await stopping;
   expect([(await result).status, log]).toEqual(['success', ['A', 'B']]);
   await expect(second.status()).rejects.toThrow('has been stopped');
-  expect(await (await stopped(connect({ databaseUrl }))).get(second.id).status()).toBe('queued');
+  expect(await (await db.connect()).get(second.id).status()).toBe('queued');
 });
 
 test('a run whose workflow has changed is set aside, and goes on under the old one', async () => {
@@ -121,17 +109,17 @@ test('a run whose workflow has changed is set aside, and goes on under the old o
   const { log, step } = tracker();
   const steps = [step('A'), step('B', (run) => (log.length === 2 ? untilAborted(run) : fails(run)))];
   const Old = workflow().step(steps);
-  let worker = await workerFor([Old]);
+  let worker = await db.worker([Old]);
   await worker.start(Old, {}, { id: 'x' });
   await until(() => log.length === 2);
   await worker.stop({ timeout: 0 });
 
-  worker = await workerFor([workflow().step([step('New'), ...steps])]);
+  worker = await db.worker([workflow().step([step('New'), ...steps])]);
   await expect(worker.get('x').result()).rejects.toThrow('The run x is set aside');
   expect(errors()).toContain('taskchart: the run x is set aside. Flow has changed shape since the run began.');
   await worker.stop();
 
-  worker = await workerFor([Old]);
+  worker = await db.worker([Old]);
   await worker.get('x').resume();
   expect((await worker.get('x').result()).rolledBack).toBe(true);
   expect(log).toEqual(['A', 'B', 'B', 'undo B', 'undo A']);
@@ -139,13 +127,15 @@ test('a run whose workflow has changed is set aside, and goes on under the old o
 
 test('mistakes are named', async () => {
   const A = task('A');
-  await expect(startWorker({ tasks: [A], databaseUrl })).rejects.toThrow('startWorker: version must be a string');
-  await expect(workerFor([A, task('A')])).rejects.toThrow('two of tasks are named A');
-  await expect(workerFor([A], { databaseUrl: `${databaseUrl}_none` })).rejects.toThrow(
+  await expect(startWorker({ tasks: [A], databaseUrl: db.url })).rejects.toThrow(
+    'startWorker: version must be a string',
+  );
+  await expect(db.worker([A, task('A')])).rejects.toThrow('two of tasks are named A');
+  await expect(db.worker([A], { databaseUrl: `${db.url}_none` })).rejects.toThrow(
     /^Cannot connect to the database.*does not exist/,
   );
-  const worker = await workerFor([A]);
-  await expect(workerFor([A])).rejects.toThrow('this process already runs a worker');
+  const worker = await db.worker([A]);
+  await expect(db.worker([A])).rejects.toThrow('this process already runs a worker');
   await expect(worker.start(task('B'), {})).rejects.toThrow("B: it is not among the worker's tasks.");
   await expect(worker.start(A, { user: { save() {} } })).rejects.toThrow(
     'A: input.user.save cannot be stored: it is a function.',

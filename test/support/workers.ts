@@ -20,6 +20,8 @@ export function fleet(defaults) {
     folder,
     alive,
     kill,
+    /** Stops the worker, and waits for its process to end by itself. */
+    stop: (child) => (child.send({ timeout: child.drainFor }), child.exited),
     /** `ready` gives the error's message if the worker could not start. */
     spawn(options, env) {
       const argument = JSON.stringify({ dataDir: join(folder, 'data'), ...defaults, ...options });

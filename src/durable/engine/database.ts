@@ -28,7 +28,9 @@ export function checkUrl(check: Checker, url: unknown): string {
 function withHost({ pg }: Peers, url: string): string {
   try {
     const { host } = new pg.Client({ connectionString: url });
-    return URL.canParse(url) ? url : url.replace('@/', () => `@${encodeURIComponent(host)}/`);
+    // A host among the parameters wins over this one.
+    const named = /[?&]host=/.test(url) ? 'localhost' : encodeURIComponent(host);
+    return URL.canParse(url) ? url : url.replace('@/', () => `@${named}/`);
   } catch (error) {
     const isMalformed = error instanceof TypeError || error instanceof URIError;
     const why = isMalformed ? 'It is not a URL. Is every special character percent-encoded?' : messageOf(error);

@@ -27,6 +27,7 @@ CREATE TABLE app.taskchart_runs (
   crashes integer NOT NULL DEFAULT 0,
   lacked_key boolean NOT NULL DEFAULT false,      -- why it was last set aside
   is_mirror boolean NOT NULL DEFAULT false,       -- it is in format 1, and DBOS's tables hold the truth
+  is_moved boolean NOT NULL DEFAULT false,        -- it was a mirror
 
   is_cancelled boolean NOT NULL DEFAULT false,
   arrivals integer NOT NULL DEFAULT 0,            -- answers, strays and requests so far
@@ -47,6 +48,7 @@ CREATE INDEX ON app.taskchart_runs (created_at, serial) WHERE waiting IS NOT NUL
 CREATE INDEX ON app.taskchart_runs (created_at, serial) WHERE outstanding > 0 OR status = 'setAside';
 CREATE INDEX ON app.taskchart_runs (ended_at) WHERE ended_at IS NOT NULL AND outstanding = 0;
 CREATE INDEX ON app.taskchart_runs (serial) WHERE is_mirror AND ended_at IS NULL;
+CREATE INDEX ON app.taskchart_runs (serial) WHERE is_moved AND turn = 0 AND status = 'running';
 
 CREATE TABLE app.taskchart_batches (
   run bigint NOT NULL REFERENCES app.taskchart_runs (serial) ON DELETE CASCADE,
@@ -120,12 +122,12 @@ async function exclusively(sql: Sql, action: () => Promise<void>): Promise<void>
   }
 }
 
-/** Makes the tables if they are missing, in one process at a time. */
-export async function ensureTables(sql: Sql): Promise<void> {
+/** Makes the tables if they are missing, in one process at a time. `migrateDbos` makes DBOS's. */
+export async function ensureTables(sql: Sql, migrateDbos: () => Promise<void>): Promise<void> {
   const areMade = (): Promise<boolean> => sql.use((session) => exists(session, 'taskchart_runs'), BRIEFLY);
   async function make(): Promise<void> {
     if (await areMade()) return;
-    await sql.peers.dbos.DBOS.migrate(sql.database.url, { schemaName: sql.schema });
+    await migrateDbos();
     await sql.transaction((session) => session.rows(`SET LOCAL statement_timeout = 0; ${TABLES}`), ONCE);
   }
   if (await areMade()) return;

@@ -134,7 +134,7 @@ export async function moveOver(session: Session, { id, serial }: Run): Promise<v
     );
   }
   await session.rows(
-    `UPDATE app.taskchart_runs SET is_mirror = false, start_record = $2, end_record = $3, in_doubt = $4,
+    `UPDATE app.taskchart_runs SET is_mirror = false, is_moved = true, start_record = $2, end_record = $3, in_doubt = $4,
        is_cancelled = is_cancelled OR $5 WHERE id = $1`,
     ...[id, start_record, end_record, inDoubt, await wasSent(FORMAT_1.cancel)],
   );

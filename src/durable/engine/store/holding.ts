@@ -85,6 +85,14 @@ export async function passOn(session: Session, run: Run, inDoubt: boolean, at = 
   await nextTurn(session, run, at);
 }
 
+/** Takes a locked run from a worker that has died, if one had it. Gives how many such deaths it has now seen in a row. */
+export async function takeBack(session: Session, run: Run): Promise<number> {
+  if (run.owner === null) return run.crashes;
+  const text = 'UPDATE app.taskchart_runs SET owner = NULL, in_doubt = true, crashes = crashes + 1 WHERE serial = $1';
+  await session.rows(text, run.serial);
+  return run.crashes + 1;
+}
+
 export interface Cause {
   /** As it is stored. */
   reason: string;

@@ -4,7 +4,8 @@ import { FORMAT_1, QUEUE, SUSPECTS_QUEUE, TURN, WORKER_PREFIX } from '../names.j
 import type { Session } from '../postgres/session.js';
 import { ONCE } from '../postgres/sql.js';
 import { requeueMirror } from '../store/format-1.js';
-import { isOpen, lockRun } from '../store/runs.js';
+import { takeBack } from '../store/holding.js';
+import { isOpen, lockRun, type Run } from '../store/runs.js';
 import type { Store } from '../store/store.js';
 import { replaceTurn, turnIn } from '../store/turns.js';
 import { deadAmong } from '../store/workers.js';
@@ -16,6 +17,8 @@ const DOUBT_MS = 450;
 
 /** In a large fleet the sweep rests for so long for each workflow that it saw. A worker's death ends the rest. */
 const REST_MS = 5;
+
+const GIVEN_UP = ['CANCELLED', 'ERROR', 'MAX_RECOVERY_ATTEMPTS_EXCEEDED'] as const;
 
 export class Adoption {
   /** When each was first found unattended. */
@@ -58,14 +61,32 @@ export class Adoption {
     // Another worker may have been quicker to the lock.
     if (!(await look()) || (executorId === this.identity.id && this.runner.has(workflowID))) return;
     if (run?.is_mirror) return requeueMirror(session, id);
-    if (!isTurn || run?.turn !== turn || !isOpen(run))
-      return session.dbos((client) => client.cancelWorkflow(workflowID));
-    const crashes = run.crashes + (run.owner === null ? 0 : 1);
-    await session.rows(
-      'UPDATE app.taskchart_runs SET in_doubt = in_doubt OR owner IS NOT NULL, owner = NULL, crashes = $2 WHERE id = $1',
-      ...[id, crashes],
-    );
-    await replaceTurn(session, run, crashes >= Math.min(3, this.identity.maxRecoveries) ? SUSPECTS_QUEUE : QUEUE);
+    if (run?.turn === turn && isOpen(run)) return this.#requeue(session, run);
+    await session.dbos((client) => client.cancelWorkflow(workflowID));
+  }
+
+  async #requeue(session: Session, run: Run): Promise<void> {
+    const isSuspect = (await takeBack(session, run)) >= Math.min(3, this.identity.maxRecoveries);
+    await replaceTurn(session, run, isSuspect ? SUSPECTS_QUEUE : QUEUE);
+  }
+
+  /** A worker of an earlier release that adopts a run which has been moved cannot read it, and cancels its workflow. */
+  async #rescueMoved(): Promise<void> {
+    const { sql } = this.store;
+    const given = await sql.use(async (session) => {
+      const text = "SELECT id FROM app.taskchart_runs WHERE is_moved AND turn = 0 AND status = 'running'";
+      const workflowIDs = (await session.rows<Pick<Run, 'id'>>(text)).map(({ id }) => id);
+      const query = { workflowIDs, loadInput: false, loadOutput: false };
+      return workflowIDs.length === 0
+        ? []
+        : session.dbos((client) => client.listWorkflows({ ...query, status: [...GIVEN_UP] }));
+    }, ONCE);
+    for (const { workflowID } of given) {
+      await sql.transaction(async (session) => {
+        const run = await lockRun(session, workflowID);
+        if (run?.turn === 0 && isOpen(run)) await this.#requeue(session, run);
+      }, ONCE);
+    }
   }
 
   /** It adopts what is unattended in two sweeps in a row, or in one where other workers are known to be dead. */
@@ -81,6 +102,7 @@ export class Adoption {
       if (isSure) await sql.transaction((session) => this.#adopt(session, workflow), ONCE);
       else this.#doubts.set(key, since);
     }
+    if (this.store.app === undefined) await this.#rescueMoved();
   }
 
   forget(): void {

@@ -2,8 +2,11 @@
 import { nanoid } from '#platform';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { logEngine, messageOf } from '../log.js';
+import { FORMAT_1 } from '../names.js';
 import { ONCE } from '../postgres/sql.js';
+import { whoWasSent } from '../store/format-1.js';
 import { takeRun } from '../store/holding.js';
+import { cancelRun } from '../store/requests.js';
 import type { Run } from '../store/runs.js';
 import { turnIn } from '../store/turns.js';
 import type { Lease } from './lease.js';
@@ -15,6 +18,8 @@ export class Runner {
   readonly #turns = new Set<Turn>();
   /** The ids of the DBOS workflows that are running here. */
   readonly #workflows = new Set<string>();
+  /** The turns whose cancel may come as a message of DBOS's. */
+  readonly #followed = new WeakSet<Turn>();
   /** The turns that the lease no longer applies to. */
   readonly #unleased = new WeakSet<Turn>();
   /**
@@ -54,7 +59,8 @@ export class Runner {
     }
   }
 
-  async play(workflowId: string, values: unknown[]): Promise<void> {
+  /** `isFormat1` says that a connection of an earlier release may be following the run. */
+  async play(workflowId: string, values: unknown[], isFormat1 = false): Promise<void> {
     const { store, identity } = this.host;
     while (!this.lease.check() && this.#state === 'open') await sleep(50);
     const owner = nanoid();
@@ -67,6 +73,7 @@ export class Runner {
     if (this.#falseAlarms.delete(run.serial)) this.#unleased.add(turn);
     if (this.#state === 'left') turn.letGo();
     if (this.#state === 'leaving') turn.leave();
+    if (isFormat1) this.#followed.add(turn);
     this.#turns.add(turn);
     try {
       if (await turn.play(start_record)) this.#noteFalseAlarm(run);
@@ -85,6 +92,7 @@ export class Runner {
   async listen(id?: string): Promise<void> {
     const turns = [...this.#turns].filter(({ run }) => id === undefined || run.id === id);
     if (turns.length === 0) return;
+    await this.#relayCancels(turns.filter((turn) => this.#followed.has(turn)).map(({ run }) => run.id));
     const text = 'SELECT serial::text, owner, is_cancelled, arrivals FROM app.taskchart_runs WHERE serial = ANY($1)';
     const serials = turns.map(({ run }) => run.serial);
     const rows = await this.host.store.sql.use(
@@ -93,6 +101,13 @@ export class Runner {
     );
     const news = new Map(rows.map((row) => [row.serial, row]));
     for (const turn of turns) if (this.#turns.has(turn)) turn.hear(news.get(turn.run.serial));
+  }
+
+  async #relayCancels(ids: string[]): Promise<void> {
+    if (ids.length === 0) return;
+    const { store } = this.host;
+    for (const id of await store.sql.use((session) => whoWasSent(session, FORMAT_1.cancel, ids), ONCE))
+      await cancelRun(store, id);
   }
 
   /** Runs that only wait are parked from now on, however short the wait. */

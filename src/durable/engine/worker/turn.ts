@@ -96,7 +96,8 @@ export class Turn {
     const { host, run } = this;
     if (run.crashes > host.identity.maxRecoveries) throw new Error(KEPT_DYING);
     const cipher = (this.#cipher = await this.#openCipher());
-    const batches = run.turn === 0 ? [] : await host.store.sql.use((session) => readBatches(session, run));
+    const batches =
+      run.turn === 0 && !run.in_doubt ? [] : await host.store.sql.use((session) => readBatches(session, run));
     const holder: Holder = {
       isHeld: () => this.hasLease() && !this.#hasLetGo,
       reportStray: (text) => host.reportStray(run, text),
