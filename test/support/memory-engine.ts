@@ -1,5 +1,6 @@
 /** An engine that keeps its steps in a list, so that a test can crash a run at an exact moment, thousands of times. */
 import { captureScope } from '#platform';
+import { vi } from 'vitest';
 import { Catalogue } from '../../src/durable/catalogue.js';
 import { Drive } from '../../src/durable/replay/drive.js';
 import { readEnd } from '../../src/durable/stored/end.js';
@@ -170,6 +171,12 @@ export function storedRun(task, input = {}, listed = [], options = {}) {
     },
   };
   return run;
+}
+
+/** Moves the wall clock on for the rest of the test. Timers that have been set do not notice. */
+export function travel(ms) {
+  const now = vi.isMockFunction(Date.now) ? Date.now.getMockImplementation() : Date.now;
+  vi.spyOn(Date, 'now').mockImplementation(() => now() + ms);
 }
 
 /** What must be the same however a run was driven. */
