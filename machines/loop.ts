@@ -16,7 +16,7 @@ export const loopStates: Record<string, State> = {
     },
   },
   waitingToRepeat: {
-    entry: ['announceWaiting', 'startRoundDelay'],
+    entry: ['startRoundDelay', 'announceWaiting'],
     exit: ['endDelay', 'announceResuming'],
     on: {
       'delay.ended': [

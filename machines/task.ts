@@ -19,11 +19,13 @@ const waiting: Phase = {
       },
     },
     waiting: {
-      entry: ['announceWaiting', 'beginWait'],
+      // In this order, so that a subscriber who answers as soon as it sees the state finds the wait open.
+      entry: ['beginWait', 'announceWaiting'],
       exit: ['endWait', 'announceResuming'],
       on: {
         'wait.answered': { target: 'endingWait' },
         'wait.expired': [
+          { guard: 'hasEnded', target: 'endingWait' },
           { guard: 'isSleep', target: 'endingWait' },
           { actions: 'failOnDeadline', target: 'endingWait' },
         ],

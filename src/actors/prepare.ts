@@ -35,8 +35,10 @@ function settingsIn(task: AnyTask, options: ExecuteOptions): Settings {
   return { ...toSettings(check, settings), ...toSettings(check, { inspect, locale }) };
 }
 
-function parentOf({ parent }: ExecuteOptions): Frame | undefined {
-  const frame = parent === undefined ? (ambient.getStore() as Frame | undefined) : frameOf(parent);
+const callerOf = ({ parent }: ExecuteOptions): Frame | undefined =>
+  parent === undefined ? (ambient.getStore() as Frame | undefined) : frameOf(parent);
+
+function parentOf(frame: Frame | undefined): Frame | undefined {
   if (!frame) return undefined;
   // A run that outlasts its root keeps the chain going for the calls that it makes itself.
   return frame.execution.family.ended && !frame.execution.link.actor ? undefined : frame;
@@ -55,9 +57,13 @@ const runRollback = (execution: Execution): Promise<unknown> => run(execution, '
 const familyFor = ({ correlationId, clock }: ExecuteOptions, origin: Origin | undefined): Family =>
   new Family(new RunChain(correlationId, origin?.chainId), origin?.driver ?? new DirectDriver(clock), runRollback);
 
-/** What the worker and the calls above have supplied, with this call's own over it. */
-function servicesFor(task: AnyTask, given: unknown, above: Execution | undefined, origin?: Origin): Values | undefined {
-  const inherited = above ? above.placement.services : origin?.services;
+/**
+ * What the worker and the calls above have supplied, with this call's own over it. Abandoned work keeps its run's, though
+ * what it calls after the root has ended begins a new chain.
+ */
+function servicesFor(task: AnyTask, given: unknown, caller: Frame | undefined, origin?: Origin): Values | undefined {
+  const above = parentOf(caller)?.execution;
+  const inherited = above || caller?.retired ? caller!.execution.placement.services : origin?.services;
   const supplied = given === undefined ? inherited : { ...inherited, ...toServices(checker(task.name), given) };
   if (blueprintOf(task).needs.length > 0) refuseMissingServices(task, { ...declaredAbove(above), ...supplied });
   return supplied;
@@ -66,7 +72,8 @@ function servicesFor(task: AnyTask, given: unknown, above: Execution | undefined
 export function prepare(task: AnyTask, input: unknown, given?: ExecuteOptions, origin?: Origin): Execution {
   const options = given ?? {};
   const own = given && settingsIn(task, given);
-  const parent = parentOf(options);
+  const caller = callerOf(options);
+  const parent = parentOf(caller);
   const above = parent?.execution;
   const inherited = above?.placement;
   const isShared = above !== undefined && input === above.data.context;
@@ -83,7 +90,7 @@ export function prepare(task: AnyTask, input: unknown, given?: ExecuteOptions, o
     callWide: wide ? { ...inherited?.callWide, ...wide } : inherited?.callWide,
     dryRun: options.dryRun === true || inherited?.dryRun === true,
     clock: options.clock ?? inherited?.clock,
-    services: servicesFor(running, options.services, above, origin),
+    services: servicesFor(running, options.services, caller, origin),
   });
   const { data, cancelling, plan } = execution;
   cancelling.signal = options.signal;

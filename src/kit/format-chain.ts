@@ -27,6 +27,7 @@ function notesOn(result: Result): string[] {
   const isOutstanding = result.outstanding[0] === result;
   const below = result.outstanding.length - Number(isOutstanding);
   const notes = [
+    lineageOf(result).place,
     causedFailure &&
       (causedFailure === result
         ? `source: ${source}${result.failure ? `, failure: ${result.failure.code}` : ''}`

@@ -81,7 +81,10 @@ export async function checkRollbacks<Of extends AnyTask, const Waits extends rea
       : execute(ending, given, { services }));
     const problem = (what: string, cause?: unknown): Error =>
       new Error(`With ${step.name} made to fail, ${what}\n\n${formatChain(result)}\n`, { cause });
-    if (!reached && !ended) throw problem(`${workflow.name} ended before that step. Give it input that succeeds.`);
+    if (!reached && !ended) {
+      const wanted = hasWaits(workflow) ? 'input and answers that succeed' : 'input that succeeds';
+      throw problem(`${workflow.name} ended before that step. Give it ${wanted}.`);
+    }
     const lost = result.chain.results.flatMap((run) => run.hookErrors).find(({ hook }) => isUndoHook(hook));
     const outstanding = new Set(result.chain.results.flatMap((run) => run.outstanding).map(({ task }) => task.name));
     const left = outstanding.size > 0 ? `This is left outstanding: ${[...outstanding].join(', ')}.` : '';

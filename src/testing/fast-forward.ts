@@ -49,32 +49,45 @@ function plan(subject: string, answers: unknown = []): PlannedAnswer[] {
   });
 }
 
+/** Drives the clock to the run's end. Gives the waits that nothing would ever have ended, for which it cancelled the run. */
+async function skipToEnd(execution: Execution, clock: SkippingClock): Promise<Awaited[] | undefined> {
+  let endless: Awaited[] | undefined;
+  for (await clock.turn(); execution.link.actor; await clock.turn()) {
+    const waits = waitsIn(execution);
+    if (!waits) await clock.followRealTime();
+    else if (!clock.skipToNextTimer()) {
+      // A cancel does not reach a wait inside an undo.
+      if (endless) return waits;
+      endless = waits;
+      cancel(execution, cancellationOf(execution));
+    }
+  }
+  return endless;
+}
+
 /** `fastForward`, with the name to blame for a mistake. */
 export async function runSkippingTime(subject: string, task: AnyTask, input: unknown, given: Values): Promise<Result> {
   const { answers, ...options } = given;
+  const check = checker(subject);
+  if (options.clock !== undefined) check.fail('it brings a clock of its own, so it takes none.');
   const clock = new SkippingClock();
   const execution = prepare(task, input, { ...options, clock });
+  const planned = [];
   for (const { wait, value, key, id, after } of plan(subject, answers)) {
     const checked = await readAnswer(wait, value, { key, id });
     const send = (): unknown => execution.family.mailbox.post(execution, checked);
     if (after === undefined) send();
-    else clock.setTimeout(send, after);
+    else planned.push(clock.setTimeout(send, after));
   }
   const running = run(execution);
-  try {
-    while (execution.link.actor) {
-      await Promise.race([running, clock.pause(waitsIn(execution) ? 0 : 1)]);
-      const waits = execution.link.actor && waitsIn(execution);
-      if (!waits || clock.skipToNextTimer()) continue;
-      const names = waits.map(({ name, key }) => (key === undefined ? name : `${name} (key ${show(key)})`));
-      cancel(execution, cancellationOf(execution));
-      await running;
-      checker(subject).fail(`${task.name} would wait for ever for ${names.join(', ')}. Add it to "answers".`);
-    }
-    return await running;
-  } finally {
-    clock.stop();
-  }
+  // It rejects only for a fault in the library, which is passed on below.
+  running.catch(() => execution.link.release());
+  const endless = await skipToEnd(execution, clock);
+  for (const timer of planned) clock.clearTimeout(timer);
+  clock.stopSkipping();
+  if (!endless) return running;
+  const names = endless.map(({ name, key }) => (key === undefined ? name : `${name} (key ${show(key)})`));
+  return check.fail(`${task.name} would wait for ever for ${names.join(', ')}. Add it to "answers".`);
 }
 
 /**

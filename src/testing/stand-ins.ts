@@ -1,7 +1,7 @@
 /** Replacing a task, and making one fail. */
 import { defineTask } from '../define/define.js';
 import { derive } from '../define/definition.js';
-import { blueprintOf, isTask } from '../model/definition/blueprint.js';
+import { blueprintOf, groupsOf, isTask, type Blueprint } from '../model/definition/blueprint.js';
 import { checker } from '../model/definition/checker.js';
 import { replacedSteps } from '../model/definition/services.js';
 import type { Awaitable } from '../support/async.js';
@@ -19,6 +19,17 @@ export interface FailOptions {
 
 /** What each stand-in stands for, so that one rule can follow another. */
 const originals = new WeakMap<AnyTask, AnyTask>();
+
+/** The failures and services of a workflow and its steps, at any depth. */
+function declarationsIn(workflow: AnyTask): Pick<Blueprint, 'failures' | 'services'> {
+  const tasks = new Set([workflow]);
+  for (const task of tasks) for (const step of groupsOf(task).flatMap((group) => group.tasks)) tasks.add(step);
+  const blueprints = [...tasks].map(blueprintOf).reverse();
+  return {
+    failures: Object.fromEntries(blueprints.flatMap(({ failures }) => Object.entries(failures))),
+    services: Object.fromEntries(blueprints.flatMap(({ services }) => Object.entries(services))),
+  };
+}
 
 function swap<Of extends AnyTask>(within: Of, original: AnyTask, make: (current: AnyTask) => AnyTask): Of {
   return withRule(within, (task) => {
@@ -51,7 +62,10 @@ export function replaceTask<Of extends AnyTask, Original extends AnyTask>(
   if (isTask(replacement)) return replaced(() => derive(replacement, {}));
   const work = check.fn('a replacement that is no task', replacement);
   const silent = rollback || kind === 'workflow' ? { rollback: (): void => undefined } : {};
-  const standIn = kind === 'task' ? derive(original, { work, ...silent }) : defineTask({ name, work, ...silent });
+  const standIn =
+    kind === 'task'
+      ? derive(original, { work, ...silent })
+      : defineTask({ name, work, ...silent, ...declarationsIn(original) });
   return replaced(() => standIn);
 }
 

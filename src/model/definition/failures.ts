@@ -31,6 +31,9 @@ function validateNow(schema: Schema, data: unknown): Validation {
 /** Throws `TypeError` for a code that is not declared, or data that its schema refuses. */
 export function toFailure(blueprint: Blueprint, code: unknown, data: unknown, isSecret: IsSecret): Failure {
   const { name, failures } = blueprint;
+  if (Object.keys(failures).length === 0) {
+    throw new TypeError(`${name}: it declares no failures, so it cannot fail with ${show(code)}. Add "failures".`);
+  }
   if (typeof code !== 'string' || !Object.hasOwn(failures, code)) {
     throw new TypeError(`${name}: ${unknownName('failure', code, Object.keys(failures))}`);
   }

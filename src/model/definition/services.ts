@@ -59,15 +59,19 @@ export const missingService = (taskName: string, name: string, neededBy = taskNa
 /** For a definition under which a step never runs, because a test has replaced it, that step. */
 export const replacedSteps = shared('replacedSteps', () => new WeakMap<AnyTask, AnyTask>());
 
-function firstToNeed(task: AnyTask, name: string): AnyTask | undefined {
-  const pending = new Map<AnyTask, readonly AnyTask[]>([[task, []]]);
-  for (const [link, above] of pending) {
+/** The outermost definition that declares the service and will run. What a test has replaced is replaced only beneath it. */
+function firstToNeed(task: AnyTask, name: string, replaced: readonly AnyTask[] = []): AnyTask | undefined {
+  const pending = new Set([task]);
+  for (const link of pending) {
     const { services, needs } = blueprintOf(link);
-    if (!needs.includes(name) || above.includes(link)) continue;
+    if (!needs.includes(name) || replaced.includes(link)) continue;
     if (Object.hasOwn(services, name)) return link;
-    const replaced = [...above, ...[...ancestry(link)].flatMap((ancestor) => replacedSteps.get(ancestor) ?? [])];
-    for (const step of groupsOf(link).flatMap(({ tasks }) => tasks))
-      if (!pending.has(step)) pending.set(step, replaced);
+    const more = [...ancestry(link)].flatMap((ancestor) => replacedSteps.get(ancestor) ?? []);
+    for (const step of groupsOf(link).flatMap(({ tasks }) => tasks)) {
+      if (more.length === 0) pending.add(step);
+      const needer = more.length > 0 && firstToNeed(step, name, [...replaced, ...more]);
+      if (needer) return needer;
+    }
   }
   return undefined;
 }

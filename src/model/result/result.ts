@@ -42,6 +42,8 @@ interface Lineage {
   passedOn: boolean;
   /** Its place among the chain's rollbacks, in the order that they ended. Zero if it had none. */
   undoRank: number;
+  /** The round of a loop or the arm of a branch that it ran in, as a tree shows it. */
+  place?: string | undefined;
   /** The run itself, kept only if it has had something outstanding. */
   owner?: object;
 }

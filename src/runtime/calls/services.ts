@@ -17,7 +17,9 @@ export function declaredAbove(execution: Execution | undefined): Values {
 /** What the call supplies wins over the configuration, and that over the definition. */
 export function servicesOf(execution: Execution): Values {
   const { plan, placement, task } = execution;
-  const services = { ...plan.blueprint.services, ...plan.configuredServices, ...placement.services };
+  // A sleep has no way to declare any, and its function is written as a part of its workflow.
+  const declared = plan.blueprint.wait?.kind === 'sleep' ? declaredAbove(execution) : plan.blueprint.services;
+  const services = { ...declared, ...plan.configuredServices, ...placement.services };
   const unsupplied = plan.blueprint.needs.filter((name) => isUnsupplied(own(services, name)));
   const above = unsupplied.length > 0 ? declaredAbove(execution.above) : {};
   for (const name of unsupplied) {

@@ -20,6 +20,6 @@ export function waitInMemory(
     close = execution.family.mailbox.open(execution, awaited, (answer) => (clearTimer?.(), settle(answer)));
   return () => {
     clearTimer?.();
-    close?.(false);
+    close?.(execution.outcome.verdict.source === 'timeout');
   };
 }

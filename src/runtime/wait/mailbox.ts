@@ -56,6 +56,7 @@ export class Mailbox {
     if (id !== undefined) this.#seenIds.set(to, seen.add(id));
     if (waiter) {
       waiters.delete(waiter);
+      for (const run of enclosing(waiter.execution)) closedIn.delete(run);
       waiter.settle(values);
     } else kept.add({ to, values });
     return 'accepted';

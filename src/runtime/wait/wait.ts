@@ -2,14 +2,15 @@
 import { checker } from '../../model/definition/checker.js';
 import { toDeadline, toWaitKey, type Deadline, type WaitPlan } from '../../model/definition/wait.js';
 import { andThen, type Awaitable } from '../../support/async.js';
-import { isEqual } from '../../support/equal.js';
-import { own, type Values } from '../../support/objects.js';
+import type { Values } from '../../support/objects.js';
 import type { Run } from '../../types/run.js';
 import { executionOf } from '../calls/frame.js';
 import { invoke } from '../calls/invoke.js';
 import { expiryOf } from '../cancel/cancel.js';
+import { declaredIn } from '../contract/returned.js';
 import { report } from '../logging/report.js';
 import type { Execution } from '../run/execution.js';
+import { dropEarlierAnswer } from './earlier.js';
 
 /** What a run is waiting for. */
 export interface Awaited {
@@ -86,28 +87,15 @@ export function endWait({ waiting }: Execution): void {
 
 export function failOnDeadline(execution: Execution): void {
   const { reason, cause } = expiryOf(execution, execution.waiting!.awaited.ms!);
+  dropEarlierAnswer(execution, {});
   execution.outcome.fail('timeout', reason, cause);
 }
 
-/** Whether the value under this key is what an earlier answer to the same wait gave. */
-function isFromEarlierAnswer({ chain, placement, task, data }: Execution, key: string): boolean {
-  for (let index = placement.index - 1; index >= 0; index--) {
-    const earlier = chain.at(index);
-    if (earlier?.task.name !== task.name || !earlier.success || !Object.hasOwn(earlier.output, key)) continue;
-    return isEqual(earlier.output[key], data.context[key]);
-  }
-  return false;
-}
-
-/** A wait's work. What an earlier answer gave, and this one does not, must not pass for a part of it. */
+/** A wait's work. An answer is found by name, so it may have been checked against a definition with more keys. */
 export function giveAnswer(run: Run): Values | undefined {
   const execution = executionOf(run);
   const { answer } = execution.waiting!;
   if (!answer) return undefined;
-  const { context } = execution.data;
-  for (const key of execution.plan.returnKeys) {
-    const isLeftOver = !Object.hasOwn(answer, key) && own(context, key) !== undefined;
-    if (isLeftOver && isFromEarlierAnswer(execution, key)) delete context[key];
-  }
-  return answer;
+  dropEarlierAnswer(execution, answer);
+  return declaredIn(execution, answer);
 }

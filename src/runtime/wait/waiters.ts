@@ -17,9 +17,15 @@ export const announceResuming = (execution: Execution): void => countAsWaiting(e
 const willUndoItsSteps = ({ outcome, settings }: Execution): boolean =>
   outcome.status === 'failed' && settings.compensate && settings.rollbackOn.includes('failed');
 
-/** Whether a workflow above has failed. Waiting could then change nothing, and would hold up its undos. */
+/**
+ * Whether a workflow above has failed. Waiting could then change nothing, and would hold up its undos. What a run calls
+ * once it has ended, as its undo may, is never in vain.
+ */
 export function isWaitingInVain(execution: Execution): boolean {
-  for (let above = execution.workflow; above; above = above.workflow) if (willUndoItsSteps(above)) return true;
+  for (let run = execution; run.above; run = run.above) {
+    if (run.workflow && willUndoItsSteps(run.workflow)) return true;
+    if (!run.workflow && !run.above.outcome.isUnderway) return false;
+  }
   return false;
 }
 
@@ -30,7 +36,15 @@ export function endWaitsInVain(workflow: Execution): void {
   const runs = [workflow];
   for (const run of runs) {
     if (run.waiting?.withdraw || run.link.delay?.purpose === 'round') cancel(run, cancellationOf(run));
-    else if (run.steps?.isRunningStep)
-      for (const step of run.steps.open.pool.running.values()) runs.push(step.execution!);
+    for (const frame of run.calls.frames) {
+      for (const inner of frame.nested ?? []) if (inner.workflow || run.outcome.isUnderway) runs.push(inner);
+    }
   }
+}
+
+/** A layer has ended the run from outside its `next()`. No event would tell a chart that is only waiting. */
+export function stopWaiting({ waiting, link, steps }: Execution): void {
+  if (waiting?.withdraw) link.send('wait.expired');
+  else if (link.delay?.purpose === 'round') link.send('delay.ended');
+  else if (steps?.isRunningStep) link.send('group.advanced');
 }

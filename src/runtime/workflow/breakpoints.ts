@@ -4,6 +4,7 @@ import type { Values } from '../../support/objects.js';
 import type { Result } from '../../types/result.js';
 import { cancel, cancellationOf } from '../cancel/cancel.js';
 import type { Execution } from '../run/execution.js';
+import { isWaitingInVain } from '../wait/waiters.js';
 import type { Step } from './steps.js';
 
 const stepOf = (workflow: Execution, id: string): Step => workflow.steps!.open.pool.running.get(id)!;
@@ -14,7 +15,9 @@ export function isBreakpoint(workflow: Execution, id: string): boolean {
   const step = stepOf(workflow, id);
   const { status, source } = resultOf(step);
   // A step that the workflow aborted is not to blame.
-  return !(step.aborted && source === 'cancelled') && workflow.steps!.open.haltsAt(status);
+  if (step.aborted && source === 'cancelled') return false;
+  // A wait that was cut short has not timed out, so no workflow may go on as if it had.
+  return workflow.steps!.open.haltsAt(status) || (source === 'cancelled' && isWaitingInVain(workflow));
 }
 
 /** At a step that succeeded, the workflow ends as it stands. */

@@ -1,3 +1,4 @@
+import { LINEAGE } from '../../support/shared.js';
 import type { AnyTask } from '../../types/task.js';
 import type { Execution } from '../run/execution.js';
 import type { OpenGroup } from './open-group.js';
@@ -16,6 +17,12 @@ export interface Step {
   aborted?: boolean;
   /** The number in its actor's id. */
   number?: number;
+}
+
+/** Has a tree say where in its group a step that has ended stood. */
+export function notePlace({ execution }: Step, place: string): void {
+  const result = execution?.outcome.result;
+  if (result) result[LINEAGE].place = place;
 }
 
 /** How far a workflow has come. */

@@ -5,6 +5,7 @@ import { show } from '../../../support/text.js';
 import { invoke } from '../../calls/invoke.js';
 import { recordThrown } from '../../outcome/thrown.js';
 import { OpenGroup } from '../open-group.js';
+import { notePlace, type Step } from '../steps.js';
 
 /** What a branch's key or function gave. */
 interface Choice {
@@ -54,6 +55,11 @@ export class OpenBranch extends OpenGroup<BranchGroup> {
     [this.next, this.end] = [arm.from, arm.to];
   }
 
+  override leave(step: Step): void {
+    const { when } = this.group.arms[this.arm!]!;
+    notePlace(step, when === undefined ? 'otherwise' : `arm: ${when}`);
+  }
+
   failOnChoice(): void {
     const { workflow } = this;
     const { by, arms } = this.group;
@@ -61,7 +67,7 @@ export class OpenBranch extends OpenGroup<BranchGroup> {
     const value = isKey && workflow.chain.isSecret(by) ? '[FILTERED]' : this.#choice!.shown;
     const message =
       `${workflow.task.name}: the branch${isKey ? ` on ${show(by)}` : ''} has no arm for ${value}. ` +
-      `Its arms are ${arms.map(({ when }) => show(when)).join(', ')}. Add one, or "otherwise".`;
+      `Its arms are ${arms.map(({ when }) => show(when)).join(', ')}. Add one, or the option "otherwise".`;
     recordThrown(workflow, 'branch', new RangeError(message));
   }
 }

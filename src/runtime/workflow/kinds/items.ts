@@ -13,10 +13,16 @@ interface Arrived {
   readonly item: unknown;
 }
 
+/** Lets go of each item as it gives it. */
+function drain(items: unknown[]): Iterator<unknown> {
+  items.reverse();
+  return { next: () => (items.length > 0 ? { value: items.pop() } : { done: true, value: undefined }) };
+}
+
 function iteratorOf(items: unknown, name: string): Source {
   // An array is copied, so a step that adds to it or takes from it does not change which items run.
-  const source = (Array.isArray(items) ? [...(items as unknown[])] : Object(items)) as Iterable<unknown> &
-    AsyncIterable<unknown>;
+  if (Array.isArray(items)) return drain([...(items as unknown[])]);
+  const source = Object(items) as Iterable<unknown> & AsyncIterable<unknown>;
   if (Symbol.asyncIterator in source) return source[Symbol.asyncIterator]();
   if (Symbol.iterator in source) return (source as Iterable<unknown>)[Symbol.iterator]();
   throw new TypeError(`The items for ${name} must be iterable, not ${show(items)}.`);

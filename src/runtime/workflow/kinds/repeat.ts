@@ -5,7 +5,7 @@ import { andThen, type Awaitable } from '../../../support/async.js';
 import type { Run } from '../../../types/run.js';
 import { invoke } from '../../calls/invoke.js';
 import { OpenGroup } from '../open-group.js';
-import type { Step } from '../steps.js';
+import { notePlace, type Step } from '../steps.js';
 
 /** What `until` said after a round, and how long to wait before the next. */
 interface RoundVerdict {
@@ -31,6 +31,10 @@ export class OpenRepeat extends OpenGroup<RepeatGroup> {
     const { tasks } = this.group;
     const position = this.next++;
     return { task: tasks[position % tasks.length]!, position };
+  }
+
+  override leave(step: Step): void {
+    notePlace(step, `round: ${this.round}`);
   }
 
   #verdictOn(run: Run, isDone: boolean): Awaitable<RoundVerdict> {

@@ -26,6 +26,7 @@ export class OpenStepInto extends OpenGroup<StepGroup> {
   }
 
   override gather(done: () => void): void {
+    if (!this.#copy) return done();
     const output: Values = {};
     for (const { execution } of this.steps) if (execution) putAll(output, execution.output.values);
     this.collect({ [this.group.into!]: output }, done);
