@@ -26,7 +26,7 @@ export function undoLabel({ undo, undoError, outstanding, isUndoneLate }: Undone
 export const isRunning = ({ done, notDone, total }: Job): boolean => done + notDone < total;
 
 const UNITS = [
-  [86_400_000, 'd'],
+  [86_400_000, 'days'],
   [3_600_000, 'h'],
   [60_000, 'min'],
   [1_000, 's'],
@@ -35,5 +35,6 @@ const UNITS = [
 export function duration(ms: number): string {
   const [size, unit] = UNITS.find(([size]) => ms >= size) ?? [1, 'ms'];
   const digits = unit === 's' ? 2 : unit === 'ms' && ms >= 10 ? 0 : 1;
-  return `${Number((ms / size).toFixed(digits))} ${unit}`;
+  const count = Number((ms / size).toFixed(digits));
+  return `${count} ${unit === 'days' && count === 1 ? 'day' : unit}`;
 }

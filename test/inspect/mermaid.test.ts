@@ -48,7 +48,7 @@ test('and its branches, loops and waits', () => {
         n5{"plan"}
         n6["Trial"]
         n7["Charge"]
-        n8{{"wait for Approval, at most 3 d"}}
+        n8{{"wait for Approval, at most 3 days"}}
       end
       subgraph n9 ["repeat, at most 20 rounds, 5 s apart"]
         n11["Poll"]

@@ -25,7 +25,7 @@ function badgesOfTask(node: Node, isPlaced: boolean): Badge[] {
     [!!retries && counted(retries, 'retry', 'retries'), 'skipped'],
     [abandoned && 'abandoned', 'failed'],
     [undoLabel(node.task, owes), undo !== 'running' && (owes || undo === 'failed') ? 'failed' : 'undo'],
-    [!!undoRetries && counted(undoRetries, 'undo retry', 'undo retries'), 'undo'],
+    [!isPlaced && !!undoRetries && counted(undoRetries, 'undo retry', 'undo retries'), 'undo'],
   ];
 }
 
@@ -47,7 +47,7 @@ function badgesOfFold({ children, parent, task }: Node): Badge[] {
   ];
 }
 
-/** `isPlaced` where a diagram already shows its arm, round or group. */
+/** `isPlaced` where a diagram already shows its arm, round or group, and has less room. */
 export const Badges = ({ node, isPlaced = false }: { node: Node; isPlaced?: boolean }): JSX.Element => (
   <>
     {(node.isFold ? badgesOfFold(node) : badgesOfTask(node, isPlaced)).map(
