@@ -2,7 +2,7 @@
 import { openDatabase } from '../durable/engine/database.js';
 import { schemaOf } from '../durable/engine/names.js';
 import { loadPeers } from '../durable/engine/peers.js';
-import { EXIT, Refusal } from './exit.js';
+import { Unused } from './exit.js';
 
 async function schemasIn(databaseUrl: string): Promise<string[]> {
   const database = await openDatabase(await loadPeers(), databaseUrl, { max: 1 });
@@ -29,5 +29,5 @@ export async function expectApp(databaseUrl: string, app: string | undefined): P
   const others = schemas.flatMap((schema) => optionFor(schema) ?? []);
   const whose = app === undefined ? (others.length > 0 ? ' without an app' : '') : ` of the app ${JSON.stringify(app)}`;
   const cure = others.length > 0 ? `Give ${others.join(', or ')}.` : 'Is DATABASE_URL the one that the workers have?';
-  throw new Refusal(EXIT.unreadable, `No worker${whose} has used this database. ${cure}`);
+  throw new Unused(`No worker${whose} has used this database. ${cure}`, others.length === 0);
 }

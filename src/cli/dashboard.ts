@@ -1,8 +1,8 @@
 import { spawn } from 'node:child_process';
-import type { InspectorOptions } from '../inspect/index.js';
 import type { Command } from './command.js';
-import { APP, withRuns } from './database.js';
-import { EXIT, Refusal } from './exit.js';
+import { APP, openRuns } from './database.js';
+import { EXIT, Refusal, Unused } from './exit.js';
+import { lateRuns } from './late-runs.js';
 import { print, tell } from './terminal.js';
 
 const OPENERS: Partial<Record<NodeJS.Platform, string[]>> = {
@@ -28,11 +28,15 @@ export const dashboard: Command = {
     'no-open': { about: 'Print the address, and open no browser' },
     ...APP,
   },
-  run(given) {
+  async run(given) {
     const port = given.integer('port', 0, 65_535);
-    return withRuns(given, async (desk) => {
+    const runs = await openRuns(given).catch((error: unknown) => {
+      if (!(error instanceof Unused && error.isAlone)) throw error;
+      tell(error.message);
+      return lateRuns(() => openRuns(given), given.text('app'));
+    });
+    try {
       const { startInspector } = await import('../inspect/index.js');
-      const runs = desk.runs as InspectorOptions['runs'];
       const { url, close } = await startInspector({ runs, port }).catch((error: Error) => {
         throw new Refusal(EXIT.notDone, error.message.replace('startInspector: ', ''));
       });
@@ -43,6 +47,8 @@ export const dashboard: Command = {
       await stopped;
       await close();
       return EXIT.done;
-    });
+    } finally {
+      await runs.stop();
+    }
   },
 };

@@ -1,4 +1,5 @@
 /** The connection that the environment describes. */
+import type { Connection } from '../durable/index.js';
 import { deskOf, type Desk } from '../inspect/stored/desk.js';
 import type { Given, Option } from './command.js';
 import { EXIT, misuse, Refusal } from './exit.js';
@@ -25,15 +26,15 @@ function databaseUrlIn(url = ''): string {
   return misuse(`DATABASE_URL ${problem}. It should read postgres://user:password@host:5432/database.`);
 }
 
+/** A message of the library, with its options named as the command takes them. */
+export const inOurWords = (message: string): string =>
+  message.replaceAll('databaseUrl', 'DATABASE_URL').replaceAll('encryptionKeys', 'TASKCHART_ENCRYPTION_KEYS');
+
 function unreadable(error: unknown): never {
-  if (error instanceof Refusal) throw error;
-  const message = (error as Error).message
-    .replaceAll('databaseUrl', 'DATABASE_URL')
-    .replaceAll('encryptionKeys', 'TASKCHART_ENCRYPTION_KEYS');
-  throw new Refusal(EXIT.unreadable, message);
+  throw error instanceof Refusal ? error : new Refusal(EXIT.unreadable, inOurWords((error as Error).message));
 }
 
-export async function withRuns<Value>(given: Given, use: (desk: Desk) => Promise<Value>): Promise<Value> {
+export async function openRuns(given: Given): Promise<Connection> {
   const options = {
     databaseUrl: databaseUrlIn(process.env.DATABASE_URL),
     app: given.text('app'),
@@ -41,7 +42,11 @@ export async function withRuns<Value>(given: Given, use: (desk: Desk) => Promise
   };
   const [{ connect }, { expectApp }] = await Promise.all([import('../durable/index.js'), import('./apps.js')]);
   await expectApp(options.databaseUrl, options.app).catch(unreadable);
-  const runs = await connect(options).catch(unreadable);
+  return connect(options).catch(unreadable);
+}
+
+export async function withRuns<Value>(given: Given, use: (desk: Desk) => Promise<Value>): Promise<Value> {
+  const runs = await openRuns(given);
   try {
     return await use(deskOf(runs)!).catch(unreadable);
   } finally {

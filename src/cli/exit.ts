@@ -19,3 +19,13 @@ export function noSuchRun(id: string): never {
 export function misuse(message: string): never {
   throw new Refusal(EXIT.usage, message);
 }
+
+/** The app has no tables, and so no runs. `isAlone` if no other has either. */
+export class Unused extends Refusal {
+  constructor(
+    message: string,
+    readonly isAlone: boolean,
+  ) {
+    super(EXIT.unreadable, message);
+  }
+}

@@ -17,24 +17,31 @@ export interface KeptRun {
 export class History {
   version = 0;
   readonly #runs = new Map<number, KeptRun>();
+  /** By chain id. */
+  readonly #roots = new Map<string, KeptRun>();
   #taskCount = 0;
 
   constructor(readonly limit: number) {}
 
-  open(run: Pick<RunSummary, 'name' | 'chainId' | 'correlationId'>): KeptRun {
-    const key = ++this.version;
-    const state = { status: 'running', reason: undefined, duration: undefined, dropped: 0 } as const;
+  /** The root of a chain begins again only if it is durable, and then takes the place of its earlier record. */
+  open(run: Pick<RunSummary, 'name' | 'chainId' | 'correlationId'>, isRoot: boolean): KeptRun {
+    const version = ++this.version;
+    const earlier = isRoot ? this.#roots.get(run.chainId) : undefined;
+    if (earlier) this.#forget(earlier);
+    const identity = { key: earlier?.summary.key ?? version, returns: earlier ? earlier.summary.returns + 1 : 0 };
+    const state = { status: 'running', reason: undefined, duration: undefined, dropped: 0, isParked: false } as const;
     const contents = { words: [], outstanding: 0, waiting: 0 };
-    const summary: RunSummary = { ...run, ...state, ...contents, key, version: key, startedAt: Date.now() };
+    const summary: RunSummary = { ...run, ...identity, ...state, ...contents, version, startedAt: Date.now() };
     const kept = { summary, tasks: [], origin: performance.now(), reviews: new Map() };
-    this.#runs.set(key, kept);
+    this.#runs.set(summary.key, kept);
+    if (isRoot) this.#roots.set(run.chainId, kept);
     return kept;
   }
 
   /** Gives the task its key, unless there is no room for it. There is more room for one that `matters`. */
   add(run: KeptRun, task: TaskRecord, matters: boolean): boolean {
     const { summary, tasks } = run;
-    const room = this.#runs.has(summary.key) ? TASKS_PER_RUN + (matters ? ROOM_FOR_TROUBLE : 0) : 0;
+    const room = this.#runs.get(summary.key) === run ? TASKS_PER_RUN + (matters ? ROOM_FOR_TROUBLE : 0) : 0;
     if (tasks.length >= room) return false;
     task.key = tasks.push(task) - 1;
     this.touch(run, task);
@@ -60,10 +67,15 @@ export class History {
   /** The oldest that has ended with nothing outstanding, or else the oldest that has ended, or else the oldest. */
   #forgetOne(): void {
     const runs = [...this.#runs.values()];
-    const ended = runs.filter((run) => run.summary.status !== 'running');
-    const { summary, tasks } = ended.find((run) => run.summary.outstanding === 0) ?? ended[0] ?? runs[0]!;
-    this.#runs.delete(summary.key);
-    this.#taskCount -= tasks.splice(0).length;
+    const ended = runs.filter((run) => run.summary.status !== 'running' || run.summary.isParked);
+    this.#forget(ended.find((run) => run.summary.outstanding === 0) ?? ended[0] ?? runs[0]!);
+  }
+
+  #forget(run: KeptRun): void {
+    const { key, chainId } = run.summary;
+    this.#runs.delete(key);
+    if (this.#roots.get(chainId) === run) this.#roots.delete(chainId);
+    this.#taskCount -= run.tasks.splice(0).length;
   }
 
   runsSince(version: number): { runs: RunSummary[]; kept: number[] } {

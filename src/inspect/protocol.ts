@@ -47,6 +47,10 @@ export interface RunSummary {
   waiting: number;
   /** How many tasks were left out, past the limit. */
   dropped: number;
+  /** Whether it is a durable run that has left this process to wait. */
+  isParked: boolean;
+  /** How often a durable run has come back to this process. Its tasks are recorded anew each time. */
+  returns: number;
   version: number;
 }
 

@@ -25,7 +25,8 @@ export class Watch {
   ) {
     const { chain, id, task } = execution;
     const { name } = task;
-    this.#run = above ? above.#run : history.open({ name, chainId: chain.id, correlationId: chain.correlationId });
+    const run = { name, chainId: chain.id, correlationId: chain.correlationId };
+    this.#run = above ? above.#run : history.open(run, !execution.above);
     this.#eventAt = this.#now;
     const place = above && placeOf(execution);
     const outline = place ? undefined : outlineOf(task);
@@ -162,6 +163,12 @@ export class Watch {
 
   stop(execution: Execution, chart: ChartName): void {
     const task = this.#task;
+    if (execution.driver.isParked) {
+      this.#run.summary.isParked = true;
+      this.#run.reviews.clear();
+      this.#context = undefined;
+      return;
+    }
     task.moves.push({ at: this.#now, chart, event: 'stopped', state: task.moves.at(-1)!.state });
     this.#wait(undefined);
     if (task.undo === 'running') task.undo = 'failed';

@@ -1,9 +1,10 @@
-import { afterEach, beforeEach, describe, expect, test } from 'vitest';
+import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import * as z from 'zod';
 import { answer, configure, defineWait, interpret, retryRollback, sleep, timeout } from 'taskchart';
 import { startInspector } from 'taskchart/inspect';
 import { hasBrowser } from '../support/browser.js';
 import { captureErrors, fails, gate, task, throws, tracker, workflow } from '../support/helpers.js';
+import { storedRun, travel } from '../support/memory-engine.js';
 import { pages } from './pages.js';
 
 describe.skipIf(!hasBrowser)('the page over live business processes', () => {
@@ -149,6 +150,30 @@ describe.skipIf(!hasBrowser)('the page over live business processes', () => {
     );
     actor.stop();
     await textsOf('[aria-label=Waits], main header p').toEqual(['Stopped']);
+  });
+
+  test('a durable run that parks is still waiting, and stays one run when it wakes', async () => {
+    const Approval = defineWait({ name: 'Approval', returns: z.object({}) });
+    const rollback = vi.fn().mockRejectedValueOnce(new Error('503'));
+    const Charge = task('Charge', undefined, {
+      rollback,
+      settings: { rollbackRetries: 1, rollbackRetryDelay: 3_600_000 },
+    });
+    const run = storedRun(workflow('Order').step([Charge, Approval, task('Ship', fails)]));
+    await run.attempt();
+    await textsOf('main header small').toContainEqual(expect.stringContaining('it waits in the database'));
+    await textsOf('[aria-label=Waits] li').toEqual(['Approval waits for an answer, with no deadline']);
+    await view.page.locator('nav li button').click();
+
+    await run.answer(Approval, {});
+    await run.attempt();
+    await textsOf('[aria-label=Waits] li').toEqual([expect.stringContaining('Charge repeats its undo at')]);
+    await rows().toContain('✓ Charge undoing');
+
+    travel(3_600_000);
+    await run.attempt();
+    await rows().toEqual(['✗ Order undone', '✓ Charge undone 1 undo retry', '✓ Approval', '✗ Ship source']);
+    await textsOf('nav strong').toEqual(['Order']);
   });
 
   const importing = (length, bad) =>

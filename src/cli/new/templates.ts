@@ -97,8 +97,8 @@ export const ${own.name} = ${base.name}.defineTask({
     return {};
   },
   async rollback() {
-    // Take the effect back, by \`run.id\` or \`run.output\`. This also runs if the work failed halfway, and may be repeated.
-    // Remove it if the task has no effect to undo.
+    // Take the effect back, by \`run.id\` or \`run.result.output\`. This also runs if the work failed halfway, and may be
+    // repeated. Remove it if the task has no effect to undo.
   },
 });
 `,

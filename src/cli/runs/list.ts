@@ -3,7 +3,7 @@ import { rowOf, rowsOf, STORED_STATUSES } from '../../inspect/stored/desk.js';
 import type { RunRow } from '../../types/operations.js';
 import type { Command } from '../command.js';
 import { APP, JSON_OUTPUT, withRuns } from '../database.js';
-import { EXIT, noSuchRun } from '../exit.js';
+import { EXIT, noSuchRun, Unused } from '../exit.js';
 import { table } from '../table.js';
 import { printAll, printJson, tell } from '../terminal.js';
 import { commandFor, rowAsJson, timeOf, waitOf } from './wording.js';
@@ -68,6 +68,13 @@ export const list: Command = {
         const hint = commandFor('list --stuck', given.text('app'));
         if (needsPerson > 0) tell('', `${needsPerson} ${needsPerson === 1 ? 'needs' : 'need'} a person: ${hint}`);
       }
+      return EXIT.done;
+    }).catch((error: unknown) => {
+      // That an app has no runs is true even of a mistyped one. That none needs a person would be false comfort.
+      if (!(error instanceof Unused) || query.needsPerson || query.outstanding || query.status === 'setAside')
+        throw error;
+      tell(error.message);
+      printAll([given.has('json') ? '[]' : 'No runs match.']);
       return EXIT.done;
     });
   },

@@ -2,7 +2,7 @@
 import { armLabel, undoLabel } from '../../inspect/wording.js';
 import type { StepReport } from '../../types/operations.js';
 import type { GroupOutline, Outline } from '../../types/outline.js';
-import { waitOf } from './wording.js';
+import { termsOf, waitOf } from './wording.js';
 
 const MARKS = { queued: '○', running: '●', waiting: '◔', success: '✓', skipped: '↷', failed: '✗' };
 
@@ -25,7 +25,7 @@ function summaryOf(step: StepReport, group: GroupOutline | undefined): string {
     source && `source: ${source}`,
     source && failure && `failure: ${failure.code}`,
     attempt > 1 && `attempt ${attempt}`,
-    waiting && `for ${waitOf(waiting)}`,
+    waiting && (waiting.name === name ? termsOf(waiting) : `for ${waitOf(waiting)}`),
     abandoned && 'abandoned',
     undo && undoLabel(step, owes(step)),
     outstanding && 'OUTSTANDING',

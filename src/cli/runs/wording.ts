@@ -7,6 +7,10 @@ export const timeOf = (at: number): string => new Date(at).toISOString().replace
 export const waitOf = ({ name, key, until }: WaitReport): string =>
   [name, key !== undefined && `(${key})`, until !== undefined && `until ${timeOf(until)}`].filter(Boolean).join(' ');
 
+/** For a line that already has the wait's name. */
+export const termsOf = ({ key, until }: WaitReport): string =>
+  `${key === undefined ? '' : `key: ${key}, `}${until === undefined ? 'no deadline' : `until ${timeOf(until)}`}`;
+
 export const waitAsJson = ({ name, key, until }: WaitReport): object => ({
   name,
   key,

@@ -3,7 +3,7 @@ import type { Operations, RunQuery, RunRow, StepReport } from '../../types/opera
 import type { StoredPage } from '../protocol.js';
 
 const PAGE = 50;
-const SEARCHED_PER_PAGE = 200;
+const SEARCHED_PER_PAGE = 100;
 const READ_AT_ONCE = 4;
 
 type Query = Omit<RunQuery, 'limit'>;

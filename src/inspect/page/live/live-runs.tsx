@@ -31,6 +31,7 @@ function LiveRun(props: { run: RunSummary; setup: Setup; search: string; onTouch
             <code>{run.correlationId}</code>
           </>
         )}
+        {run.isParked && ' · it waits in the database, and may go on in another process'}
         {run.dropped > 0 && ` · ${counted(run.dropped, 'more task was', 'more tasks were')} not recorded`}
       </small>
     </RunView>
@@ -69,7 +70,7 @@ export function LiveRuns({
         </footer>
       </nav>
       {run ? (
-        <LiveRun key={run.key} {...{ run, setup, search }} onTouch={() => choose(run.key)} />
+        <LiveRun key={`${run.key} ${run.returns}`} {...{ run, setup, search }} onTouch={() => choose(run.key)} />
       ) : (
         <main class="empty">
           <h2>{chosen === undefined ? 'No runs yet' : 'This run is no longer kept'}</h2>

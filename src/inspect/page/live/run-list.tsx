@@ -11,8 +11,8 @@ interface Props {
   choose(key: number): void;
 }
 
-export const statusOf = ({ status, waiting }: RunSummary): Status =>
-  status === 'running' && waiting > 0 ? 'waiting' : status;
+export const statusOf = ({ status, waiting, isParked }: RunSummary): Status =>
+  status === 'running' && (waiting > 0 || isParked) ? 'waiting' : status;
 
 const textOf = ({ words, reason, chainId, correlationId }: RunSummary): string =>
   [...words, reason, chainId, correlationId].join('\n').toLowerCase();

@@ -3,6 +3,7 @@ import { useEffect, useState } from 'preact/hooks';
 import type { RunCounts, RunRow, StoredPage } from '../../protocol.js';
 import { counted, Mark, moment, STATUSES, waitText, type Status } from '../labels.js';
 import { addressOf, usePolled } from './requests.js';
+import { useStepSearch, type StepSearch } from './step-search.js';
 
 const TYPING_MS = 250;
 
@@ -65,6 +66,23 @@ function Entry({ row, isChosen, choose }: { row: RunRow; isChosen: boolean; choo
   );
 }
 
+function SearchNote({ runs, unreadable, next, error, isUnderway, goOn, stop }: StepSearch): JSX.Element {
+  return (
+    <li class="note">
+      {isUnderway ? 'Searching' : 'Searched'} the steps of {next ? 'the latest ' : ''}
+      {counted(runs, 'run')}
+      {unreadable > 0 && `, of which ${unreadable.toLocaleString('en')} could not be read`}
+      {isUnderway ? '… ' : '. '}
+      {error && <span class="problem">{error} </span>}
+      {next && (
+        <button class="link" onClick={isUnderway ? stop : goOn}>
+          {isUnderway ? 'Stop' : 'Search further back'}
+        </button>
+      )}
+    </li>
+  );
+}
+
 export function StoredList({ counts, chosen, choose, search, setSearch, pulse }: Props): JSX.Element {
   const [picked, pick] = useState<string>();
   const [task, setTask] = useState('');
@@ -75,9 +93,10 @@ export function StoredList({ counts, chosen, choose, search, setSearch, pulse }:
   const { cursors, by } = paging.question === question ? paging : { cursors: [], by: undefined };
   const address = addressOf('runs', { view, task, text: search, by, after: cursors.at(-1) });
   const { data, error } = usePolled<StoredPage>(address, (page) => (page?.searched ? Infinity : 2_000), pulse);
-  const { rows, next, searched } = data ?? {};
-  const turnTo = (to: string[]): void =>
-    setPaging({ question, cursors: to, by: (data ? searched : by === 'steps') ? 'steps' : 'id' });
+  const searched = useStepSearch(data, (after) => addressOf('runs', { view, task, text: search, by: 'steps', after }));
+  const rows = (searched ?? data)?.rows;
+  const next = searched ? undefined : data?.next;
+  const turnTo = (to: string[]): void => setPaging({ question, cursors: to, by: 'id' });
 
   return (
     <>
@@ -102,20 +121,14 @@ export function StoredList({ counts, chosen, choose, search, setSearch, pulse }:
             <Entry {...{ row, choose }} isChosen={row.id === chosen} />
           </li>
         ))}
-        {rows?.length === 0 && (
+        {rows?.length === 0 && !searched?.next && (
           <li class="note">
             {view === 'needsPerson' && !search && !task && cursors.length === 0
               ? 'Nothing needs a person.'
               : 'No run matches.'}
           </li>
         )}
-        {searched && (
-          <li class="note">
-            Searched the steps of {counted(searched.runs, 'run')}
-            {searched.unreadable > 0 && `, of which ${searched.unreadable} could not be read`}.
-            {next && ' Older goes further back.'}
-          </li>
-        )}
+        {searched && <SearchNote {...searched} />}
         {data && search && !searched && (
           <li class="note">
             These ids start so.{' '}
@@ -125,7 +138,7 @@ export function StoredList({ counts, chosen, choose, search, setSearch, pulse }:
           </li>
         )}
       </ul>
-      <footer class="actions">
+      <footer class="actions" hidden={!!searched}>
         <button disabled={cursors.length === 0} onClick={() => turnTo(cursors.slice(0, -1))}>
           Newer
         </button>

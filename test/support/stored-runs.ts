@@ -1,0 +1,21 @@
+import pg from 'pg';
+
+/** Copies the row of a run that has ended: as `newer-1` and so on just after it, or as `older-1` from the day before. */
+export async function cloneRun(databaseUrl, id, count, age) {
+  const client = new pg.Client(databaseUrl);
+  await client.connect();
+  try {
+    const { fields } = await client.query('SELECT * FROM dbos.taskchart_runs LIMIT 0');
+    const same = fields.map(({ name }) => name).filter((name) => !['id', 'serial', 'tag', 'created_at'].includes(name));
+    const createdAt = age === 'newer' ? 'created_at' : 'created_at - 86400000 - n';
+    await client.query(
+      `INSERT INTO dbos.taskchart_runs (id, tag, created_at, ${same})
+       SELECT $3 || '-' || n, tag || $3 || n, ${createdAt}, ${same}
+       FROM dbos.taskchart_runs, generate_series(1, $2) AS n WHERE id = $1`,
+      [id, count, age],
+    );
+    await client.query('ANALYZE dbos.taskchart_runs');
+  } finally {
+    await client.end();
+  }
+}
