@@ -21,6 +21,9 @@ const spans = { run: new WeakMap<Execution, Span>(), rollback: new WeakMap<Execu
 const safely = (execution: Execution, action: () => void): void =>
   shielded(action, (error) => report.observerError(execution, 'tracer', error));
 
+/** What a durable run did before it was resumed has had its span. */
+const isPlayedBack = ({ driver }: Execution): boolean => driver.isMuted && !driver.hasLetGo;
+
 /** Where no context manager is registered, runs still nest under each other. */
 function enclosingSpan(execution: Execution, part: 'run' | 'rollback'): Span | undefined {
   const { above } = execution;
@@ -47,6 +50,8 @@ function end(execution: Execution, part: 'run' | 'rollback'): void {
   const span = spans[part].get(execution);
   if (!span) return;
   spans[part].delete(execution);
+  // A span that is never ended is never exported.
+  if (isPlayedBack(execution)) return;
   try {
     (part === 'run' ? describeRun : describeRollback)(span, execution);
   } finally {
@@ -70,6 +75,7 @@ export function enableTracing(options: TracingOptions = {}): () => void {
       ended: (execution, part) => safely(execution, () => end(execution, part)),
       retrying: (execution, part, { attempt, error, delay }) =>
         safely(execution, () => {
+          if (isPlayedBack(execution)) return;
           const { isSecret } = execution.chain;
           const [reason, causes] = [reasonFor(error, isSecret), causesOf(error, isSecret)];
           spans[part].get(execution)?.addEvent('retry', prefixed({ attempt, delay, reason, causes }));

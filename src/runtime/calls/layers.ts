@@ -6,6 +6,7 @@ import type { Outcome } from '../../types/result.js';
 import { outcomeOf } from '../outcome/outcome.js';
 import { failOnErrors, keepHookError } from '../outcome/thrown.js';
 import type { Execution } from '../run/execution.js';
+import { stopWaiting } from '../wait/waiters.js';
 import type { Around } from './calls.js';
 import { invoke } from './invoke.js';
 
@@ -83,6 +84,7 @@ export function runLayers(execution: Execution, layers: Layers): void {
           if (forgot) misuse(execution, hook, `${layer.name} never called next()`);
           void descend(scope);
         } else if (!waiting && hook !== 'aroundEach' && !layers.isOver?.()) failOnErrors(execution, 'fail');
+        if (waiting && !outcome.isUnderway && !outcome.result) stopWaiting(execution);
         arrive();
       },
     });

@@ -13,6 +13,9 @@ interface Arrived {
   readonly item: unknown;
 }
 
+/** With so many items under way at once, reading more gives way to the event loop, or it might never end. */
+const CROWD = 1024;
+
 /** Lets go of each item as it gives it. */
 function drain(items: unknown[]): Iterator<unknown> {
   items.reverse();
@@ -33,7 +36,7 @@ const readOne = (source: Source): Awaitable<Arrived | undefined> =>
 
 /** The items of an `each`. They are read one at a time, as places come free, so a cursor or a stream works. */
 export class Items {
-  #state: 'idle' | 'reading' | 'exhausted' | Arrived = 'idle';
+  #state: 'idle' | 'pausing' | 'reading' | 'exhausted' | Arrived = 'idle';
   #source: Source | undefined;
 
   constructor(
@@ -48,7 +51,10 @@ export class Items {
 
   /** Gives the next item if it is there at once. Otherwise the chart gets `group.advanced` when it has come. */
   take(): Arrived | undefined {
-    if (this.#state === 'idle') this.#read();
+    if (this.#state === 'idle') {
+      if (this.pool.busy < CROWD || this.workflow.driver.needsItemsAtOnce(this.workflow)) this.#read();
+      else this.#readInTurn();
+    }
     const state = this.#state;
     if (typeof state !== 'object') return undefined;
     this.#state = 'idle';
@@ -57,6 +63,19 @@ export class Items {
 
   #open(run: Run): Awaitable<Source> {
     return andThen(this.group.items(run), (items) => iteratorOf(items, this.group.tasks[0]!.name));
+  }
+
+  #readInTurn(): void {
+    const { driver, link } = this.workflow;
+    let isLate = false;
+    this.#state = 'pausing';
+    driver.pace(() => {
+      if (this.#state !== 'pausing') return;
+      this.#state = 'idle';
+      if (isLate) link.send('group.advanced');
+      else this.#read();
+    });
+    isLate = true;
   }
 
   #read(): void {
