@@ -69,7 +69,10 @@ export function storedRun(task, input = {}, listed = [], options = {}) {
       async step(produce) {
         if (position < run.batches.length && worker === own) return run.batches[position++];
         const text = await produce();
-        return whileHeld(() => ((position = run.batches.push(text)), text));
+        if (worker === own && run.diesAt('before', position)) run.crash();
+        await whileHeld(() => (position = run.batches.push(text)));
+        if (worker === own && run.diesAt('after', position - 1)) run.crash();
+        return own.isDead ? never() : text;
       },
       async background() {
         const answered = [...answers.kept];
@@ -104,6 +107,8 @@ export function storedRun(task, input = {}, listed = [], options = {}) {
     strays: [],
     waiting: [],
     claims: 0,
+    /** Replace it to crash the worker `'before'` or `'after'` it stores the batch of that number. */
+    diesAt: () => false,
     /** What the last drive gave: `Ended`, `Parked`, or nothing. */
     outcome: undefined,
     get parked() {

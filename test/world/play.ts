@@ -1,126 +1,127 @@
-/** Plays a story on a host, and holds the results to the world. */
+/**
+ * Plays a story on a host, and holds the results to the world. A host's `start` gives `ended`, `cancel`, `answer` and
+ * `retryRollback`. A durable one adds `latest`, since late work reopens a stored run.
+ */
 import fc from 'fast-check';
 import { expect, vi } from 'vitest';
 import { configure, formatChain } from 'taskchart';
-import { memoryLogger, tick } from '../support/helpers.js';
+import { memoryLogger } from '../support/helpers.js';
+import { fakeClock } from './clocks.js';
 import { flowOf } from './flows.js';
-import { BEAT, stories } from './stories.js';
+import { checkAnswers, checkRoutes } from './rules.js';
+import { stories } from './stories.js';
 import { createWorld, FOREIGN } from './world.js';
 
 const idsOf = (results) => new Set(results.map(({ id }) => id));
 const missing = (some, from) => [...some].filter((id) => !from.has(id));
 
-/** Moves the clock on, beat by beat, until the promise has settled. */
-async function until(promise, happen = () => undefined) {
-  let isSettled = false;
-  void promise.catch(() => undefined).then(() => (isSettled = true));
-  for (let beat = 0; !isSettled; beat++) {
-    if (beat > 20_000) throw new Error('It never ends');
-    happen(beat, 'earlier');
-    await tick();
-    happen(beat, 'just before');
-    if (!isSettled) vi.advanceTimersByTime(BEAT);
-    happen(beat, 'just after');
-    await tick();
-  }
-  return promise;
-}
+/** What a search must have come across, or it has proved little. */
+const SITUATIONS = [
+  ...['a task that is used twice', 'a key that the caller gave', 'a key that another step gave'],
+  ...['an output that is changed in place', 'work that lands after its undo', 'an effect left outstanding'],
+  ...['throws', 'returns a failure', 'hangs', 'is slow'].map((fault) => `an undo that ${fault}`),
+  ...['an arm', 'a loop of 1 rounds', 'a loop of 3 rounds', 'an early answer', 'an answer in the tick of a cancel'],
+  ...['accepted', 'duplicate', 'late'].map((receipt) => `an answer that is ${receipt}`),
+  ...['accepted', 'late'].map((receipt) => `an answer in the tick of a timeout that is ${receipt}`),
+];
 
-/** Lets abandoned work, and the undos that follow it, come to their ends. */
-const quiet = () =>
-  until(
-    (async () => {
-      for (let idle = 0; idle < 6; idle = vi.getTimerCount() > 0 ? 0 : idle + 1) await tick();
-    })(),
-  );
+/** `RUNS=20000 SEED=2 npx vitest run test/world` searches further, and `SHRINK=1` makes a failing story small. */
+export const searchOf = (runs) => ({
+  seed: Number(process.env.SEED ?? 1),
+  numRuns: Number(process.env.RUNS ?? runs),
+  endOnFailure: !process.env.SHRINK,
+});
 
-function checkAnswers(result, world, sent) {
-  const byId = new Map(result.chain.results.map((one) => [one.id, one]));
-  const accepted = sent.filter(({ receipt }) => receipt === 'accepted');
-  const fed = Array.from(world.waits, ([id, address]) => ({ id, ...address }));
-  for (const { wait, key } of [...sent, ...fed]) {
-    const isOurs = (one) => one.wait === wait && one.key === key;
-    const waits = fed.filter(isOurs).map(({ id }) => byId.get(id));
-    const taken = waits.flatMap(({ output }) => output.ticket ?? []).sort((one, other) => one - other);
-    const tickets = accepted.filter(isOurs).map(({ ticket }) => ticket);
-    expect(taken, 'each accepted answer feeds one wait, the earliest first').toEqual(tickets.slice(0, taken.length));
-    const timedOut = waits.filter(({ source }) => source === 'timeout');
-    // A workflow's timeout is a cancel, which may overtake an answer.
-    if (waits.length > 0 && timedOut.includes(waits.at(-1)) && !world.hasTimeouts) {
-      expect(taken, 'an answer and a timeout never both win').toEqual(tickets);
-    }
-    const ids = accepted.filter(isOurs).flatMap(({ id }) => id ?? []);
-    expect(ids, 'an id is accepted once').toEqual([...new Set(ids)]);
-  }
-  const seen = new Set(accepted.map(({ id }) => id));
-  expect(
-    sent.filter(({ receipt, id }) => receipt === 'duplicate' && !(id && seen.has(id))),
-    'false duplicates',
-  ).toEqual([]);
-}
-
-async function play(story, start) {
-  const world = createWorld();
-  world.hasTimeouts = /"parsesInput":\w+,"timeout":\d/.test(JSON.stringify(story.flow));
-  const { Flow, waits, executed } = flowOf(story, world);
-  const host = start(Flow, { a: FOREIGN, b: FOREIGN }, { story, world, executed });
+/** Sends the story's answers and its cancel until the run has ended. */
+async function perform(story, run, { world, waits, clock }) {
   const sent = [];
   const happen = (beat, side) => {
     const isNow = (moment) => moment?.beat === beat && moment.side === side;
     for (const { wait, key, id } of story.answers.filter(isNow)) {
-      const ticket = sent.length;
-      sent.push(
-        host.answer(waits[wait], { ticket }, { key, id }).then((receipt) => ({ wait, key, id, ticket, receipt })),
-      );
+      const answer = { wait, key, id, ticket: sent.length, at: Date.now() };
+      const receipt = run.answer(waits[wait], { ticket: answer.ticket }, { key, id });
+      sent.push(receipt.then((receipt) => ({ ...answer, receipt })));
+      if (isNow(story.cancel)) world.see('an answer in the tick of a cancel');
     }
-    if (isNow(story.cancel)) host.cancel();
+    if (isNow(story.cancel)) run.cancel();
+    run.happen?.(isNow);
   };
   // A result is kept up to date for as long as an undo of late work is under way, so it is read at once.
   const read = (result) => ({ ...result, result, atEnd: world.owners() });
-  let ending = await until(host.ended.then(read), happen);
-  // It cannot list runs that abandoned work has executed, and that have not ended.
+  const ending = await clock.until(run.ended.then(read), happen);
+  // In process, it cannot list runs that abandoned work has executed, and that have not ended.
   const isEarly = ending.chain.results.some(({ task, abandoned }) => abandoned && task.name.endsWith('caller'));
-  if (isEarly) ending = await quiet().then(() => read(ending.result));
-  const { result, outstanding, rolledBack, atEnd } = ending;
+  if (isEarly && !run.latest) await clock.quiet();
+  return { ...(isEarly && !run.latest ? read(ending.result) : ending), sent: await Promise.all(sent) };
+}
+
+export async function play(story, run, stage) {
+  const { world, clock } = stage;
+  const { result, outstanding, rolledBack, atEnd, sent } = await perform(story, run, stage);
   const byId = new Map(result.chain.results.map((one) => [one.id, one]));
   const isDue = (id) => [id, ...world.ancestors.get(id)].some((one) => byId.get(one)?.failed ?? true);
   const left = () => new Set([...world.owners()].filter(isDue));
   const tree = formatChain(result);
+  /** With real time, a stored run hears of late work when it does. */
+  const soon = (check) => (clock.isReal ? vi.waitFor(check, { timeout: 60_000, interval: world.beat }) : check());
 
   const listed = idsOf(outstanding);
-  expect(missing([...atEnd].filter(isDue), listed), `standing, but not listed\n${tree}`).toEqual([]);
+  if (left().size > 0) world.see('an effect left outstanding');
+  // A worker that was taken for dead tells of its effects afterwards.
+  if (!world.hasStrayWorker) {
+    expect(missing([...atEnd].filter(isDue), listed), `standing, but not listed\n${tree}`).toEqual([]);
+    if (rolledBack) expect(atEnd, tree).toEqual(new Set());
+  }
   // Of abandoned work, and of an undo that outlasts its timeout, the run cannot know.
   const certain = idsOf(outstanding.filter(({ id, abandoned }) => !abandoned && !world.slow.has(id)));
-  if (!world.mayRepeat) expect(missing(certain, atEnd), `listed, but not standing\n${tree}`).toEqual([]);
-  if (rolledBack) expect(atEnd, tree).toEqual(new Set());
-  await quiet();
-  expect(missing(left(), listed), `landed late, but not listed\n${tree}`).toEqual([]);
-  checkAnswers(result, world, await Promise.all(sent));
+  if (!world.hasLostAWorker) expect(missing(certain, atEnd), `listed, but not standing\n${tree}`).toEqual([]);
+  await clock.quiet();
+  const known = world.hasStrayWorker ? idsOf((await clock.until(run.latest())).outstanding) : listed;
+  expect(missing(left(), known), `landed late, but not listed\n${tree}`).toEqual([]);
+  const isInterrupted = story.cancel !== undefined || /"parsesInput":\w+,"timeout":\d/.test(JSON.stringify(story.flow));
+  checkAnswers(result, sent, { world, isExact: clock.isExact && !world.hasLostAWorker, isInterrupted });
+  checkRoutes(result, world);
 
-  await until(host.retryRollback(result));
-  await quiet();
-  const during = await until(host.retryRollback(result));
-  expect(idsOf(during.outstanding), `while the fault lasts\n${formatChain(during)}`).toEqual(left());
+  let during;
+  await clock.until(run.retryRollback(result));
+  await soon(async () => {
+    await clock.quiet();
+    during = await clock.until(run.retryRollback(result));
+    if (world.isLossRecent?.()) return;
+    expect(idsOf(during.outstanding), `while the fault lasts\n${formatChain(during)}`).toEqual(left());
+  });
 
   world.isHealed = true;
-  const afterwards = await until(Promise.all([host.retryRollback(result), host.retryRollback(during)]));
-  expect([left(), afterwards.flatMap(({ outstanding }) => outstanding)], `after the fault\n${tree}`).toEqual([
-    new Set(),
-    [],
-  ]);
-  expect(
-    [...world.undoing].filter((id) => !isDue(id)),
-    `undone without cause\n${tree}`,
-  ).toEqual([]);
+  await clock.quiet();
+  const afterwards = await clock.until(Promise.all([run.retryRollback(result), run.retryRollback(during)]));
+  const remains = [...left(), ...idsOf(afterwards.flatMap(({ outstanding }) => outstanding))];
+  expect(remains, `after the fault\n${formatChain(afterwards[0])}`).toEqual([]);
+  const undone = [...world.undoing];
+  expect(undone, `undone without cause\n${tree}`).toEqual(undone.filter(isDue));
   expect(world.wrongs, tree).toEqual([]);
+}
+
+export const INPUT = { a: FOREIGN, b: FOREIGN };
+
+export const configureFor = (beat) =>
+  configure({ settings: { logger: memoryLogger(), logLevel: 'silent', abortGrace: beat } });
+
+export async function playOnFakeClock(story, { start, isDurable }, see) {
+  // A durable run leaves its worker for a delay that is this long.
+  const beat = 4_000;
+  configureFor(beat);
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'Date', 'performance'] });
+  vi.clearAllTimers();
+  const world = createWorld({ beat, see, mayRepeat: isDurable && story.losses.length > 0 });
+  const { Flow, waits, executed } = flowOf(story, world, 'Flow');
+  const clock = fakeClock(world, isDurable && story.isStoreSlow);
+  await play(story, start(Flow, { story, world, executed }), { world, waits, clock });
   expect(vi.getTimerCount(), 'timers that outlive the run').toBe(0);
 }
 
-/** `RUNS=20000 SEED=2 npx vitest run test/world` searches further. */
-export async function checkStories(start, runs) {
-  configure({ settings: { logger: memoryLogger(), logLevel: 'silent', abortGrace: BEAT } });
-  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'Date'] });
-  const { SEED = 1, RUNS = runs } = process.env;
-  const property = fc.asyncProperty(stories, (story) => (vi.clearAllTimers(), play(story, start)));
-  await fc.assert(property, { seed: Number(SEED), numRuns: Number(RUNS), endOnFailure: !process.env.SHRINK });
+export async function checkStories(host, runs, situations = []) {
+  const seen = new Set();
+  const property = fc.asyncProperty(stories, (story) => playOnFakeClock(story, host, (one) => seen.add(one)));
+  await fc.assert(property, searchOf(runs));
+  expect(missing([...SITUATIONS, ...situations], seen), 'situations that no story had').toEqual([]);
 }

@@ -1,8 +1,8 @@
-/** Generated stories, as plain data: a cast of tasks, a workflow that uses them, and what happens to its run. */
+/**
+ * Generated stories, as plain data: a cast of tasks, a workflow that uses them, and what happens to its run.
+ * Every duration is a whole number of beats, so that things often happen in the same tick.
+ */
 import fc from 'fast-check';
-
-/** Every duration is a whole number of beats, so that things often happen in the same tick. */
-export const BEAT = 100;
 
 /** The keys that tasks return. The caller's input has them too. */
 export const KEYS = ['a', 'b'];
@@ -71,6 +71,8 @@ const answer = fc
   .record({ ...moment, wait, key: mostly('even', 'odd'), id: rarely(fc.constantFrom('x', 'y'), 1) })
   .map((given) => (given.wait === 'Payment' ? { ...given, key: undefined } : given));
 
+const loss = fc.record({ at: fc.oneof(fc.nat(12), fc.nat(40), fc.record(moment)), how: mostly('dies', 'lives on') });
+
 export const stories = fc.record({
   cast: list(worker, 4),
   flow,
@@ -79,6 +81,8 @@ export const stories = fc.record({
   failsAtEnd: mostly(true, false),
   cancel: rarely(fc.record(moment), 2),
   answers: fc.array(answer, { maxLength: 10, size: 'max' }),
-  /** For a durable run: the calls of user code in which its worker dies. */
-  crashes: fc.array(fc.nat(25), { maxLength: 3 }),
+  /** For a durable run: when its worker dies or is taken for dead, at a count of steps in user code or at a moment. */
+  losses: fc.array(loss, { maxLength: 3 }),
+  /** For a durable run: whether time goes on while its records are being stored. */
+  isStoreSlow: mostly(false, true),
 });

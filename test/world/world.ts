@@ -1,10 +1,16 @@
 /** What runs act on: a ledger of effects, which knows whose each one is. */
+import { sleep } from '../support/helpers.js';
+
 export const FOREIGN = "someone else's";
 
-export function createWorld() {
+/** `see` is told of each situation that comes about. With `mayRepeat`, a worker may be lost, and its work done again. */
+export function createWorld({ beat, see, mayRepeat }) {
   const owners = new Map([[FOREIGN, undefined]]);
   const standing = new Set([FOREIGN]);
   const world = {
+    beat,
+    see,
+    mayRepeat,
     /** While it is false, undos have the faults that their story gives them. */
     isHealed: false,
     /** What went wrong inside user code, where a failed assertion would only fail a task. */
@@ -16,10 +22,20 @@ export function createWorld() {
     undone: new Set(),
     /** The runs whose undo has taken longer than its timeout. */
     slow: new Set(),
-    /** The name and key of each wait that has ended, in that order, by its id. */
+    /** The name, key and times of each wait that has begun, by its id. */
     waits: new Map(),
-    /** Set by a host whose workers can die. False for the code of one that has. */
+    /** For each branch and loop, the arms or rounds that it should run. And those that have run, by their first step. */
+    routes: new Map(),
+    marks: new Map(),
+    /** Set by a host whose workers can be lost. Each call is a moment to die in, and is false on a worker that has. */
     isAlive: () => true,
+    isCurrent: () => true,
+    /** How much user code is taking its time. */
+    busy: 0,
+    takeTime(beats) {
+      world.busy += 1;
+      return sleep(beats * beat).then(() => void (world.busy -= 1));
+    },
     make(id, owner) {
       owners.set(id, owner);
       standing.add(id);

@@ -66,8 +66,8 @@ export function callRollback(execution: Execution): void {
   if (!pass) return link.send('rollback.ended');
   const { debt } = pass;
   const { rollback } = execution.plan.blueprint;
-  const succeed = (): void => (endPass(execution, 'settled'), link.send('rollback.ended'));
-  if (!rollback || debt.state === 'settled') return succeed();
+  const end = (state: 'settled' | 'left'): void => (endPass(execution, state), link.send('rollback.ended'));
+  if (!rollback || debt.state === 'settled') return end('settled');
   pass.attempt += 1;
   outcome.result!.output = debt.output();
   const frame = settings.rollbackTimeout === undefined ? calls.frame : (calls.attemptFrame = new Frame(execution));
@@ -76,8 +76,10 @@ export function callRollback(execution: Execution): void {
     handlesErrors: true,
     fn: () => callUndo(frame, rollback),
     done(ending, error) {
-      if (link.isStopped || execution.driver.hasLetGo) return;
-      if (ending === 'returned' || debt.state === 'settled') succeed();
+      if (link.isStopped) return;
+      // Another worker has the undo now, but code on this one may be awaiting the run.
+      if (execution.driver.hasLetGo) end('left');
+      else if (ending === 'returned' || debt.state === 'settled') end('settled');
       else weighUndoException(execution, pass, error);
     },
     // It has done its job after all, and must not run again.
