@@ -4,7 +4,7 @@ import { faultOf } from '../model/faults/fault.js';
 import { lineageOf } from '../model/result/result.js';
 import type { Result } from '../types/result.js';
 import type { ExecuteOptions } from '../types/run.js';
-import type { AnyTask, ExecuteArguments, ResultFrom, TaskActor } from '../types/task.js';
+import type { AnyTask, ExecuteArguments, OptionsFrom, ResultFrom, TaskActor } from '../types/task.js';
 import { prepare } from './prepare.js';
 import { actorFor, run } from './start.js';
 
@@ -36,7 +36,7 @@ export async function executeOrThrow(task: AnyTask, input: unknown, options?: Ex
  */
 export function interpret<Of extends AnyTask>(
   task: Of,
-  ...[input, options]: ExecuteArguments<Of['~types']['input']>
+  ...[input, options]: ExecuteArguments<Of['~types']['input'], OptionsFrom<Of>>
 ): TaskActor<ResultFrom<Of>> {
   checker('interpret').task('the first argument', task);
   return actorFor(prepare(task, input, options)) as unknown as TaskActor<ResultFrom<Of>>;

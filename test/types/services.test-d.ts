@@ -1,6 +1,6 @@
 import { describe, expectTypeOf, test } from 'vitest';
 import * as z from 'zod';
-import { defineBase, defineTask, defineWorkflow, service, type ServicesFrom } from 'taskchart';
+import { defineBase, defineTask, defineWorkflow, interpret, service, type ServicesFrom } from 'taskchart';
 import type { Callbacks, ExecuteOptions, Middleware, Run } from 'taskchart';
 import { work } from './support.js';
 
@@ -82,6 +82,8 @@ describe('inference', () => {
     await Outer.executeOrThrow({}, { services: { mailer: { send: async (to) => void to.length } } });
     const options: ExecuteOptions = { dryRun: true };
     await Outer.execute({}, options);
+    interpret(Outer, {}, options);
+    interpret(Outer, {}, { services: { rates } });
   });
 
   test('a task that declares none takes any, for the tasks that it calls', async () => {
@@ -115,6 +117,8 @@ describe('mistakes', () => {
     await Flow.executeOrThrow({}, { services: { rates: { of: () => '1' } } });
     // @ts-expect-error it is mailer
     await Flow.execute({}, { services: { mail: mailer } });
+    // @ts-expect-error an actor is held to them too
+    interpret(Flow, {}, { services: { mailer: {} } });
     // @ts-expect-error the base's callbacks count on a mailer
     app.extend({ services: { mailer: 'smtp' } });
   });
