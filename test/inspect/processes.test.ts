@@ -168,7 +168,7 @@ describe.skipIf(!hasBrowser)('the page over live business processes', () => {
     await run.answer(Approval, {});
     await run.attempt();
     await textsOf('[aria-label=Waits] li').toEqual([expect.stringContaining('Charge repeats its undo at')]);
-    await rows().toContain('✓ Charge undoing');
+    await rows().toContain('✓ Charge undoing 1 undo retry');
 
     travel(3_600_000);
     await run.attempt();
