@@ -80,6 +80,9 @@ export function circuitBreaker(name: string, options: CircuitOptions = {}): Midd
   return async function circuitBreaker(run, next) {
     const execution = executionOf(run);
     const { circuit, passes } = circuitNamed(name);
+    // A durable run that is entered again has been let through once, and may be half done.
+    const isResumed = execution.driver.isMuted || execution.attempts.haveBegun;
+    if (isResumed && circuit.state !== 'closed') return next();
     const enclosing: Pass[] = [];
     for (let above: Execution | undefined = execution; above; above = above.above) {
       const pass = passes.get(above);

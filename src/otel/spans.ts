@@ -58,9 +58,9 @@ function describeStop(span: Span, { driver }: Execution): void {
 }
 
 export function describeRun(span: Span, execution: Execution): void {
-  const { chain, settings } = execution;
+  const { chain, settings, link, driver } = execution;
   const { result, verdict } = execution.outcome;
-  if (!result) return describeStop(span, execution);
+  if (!result || (link.isStopped && driver.isParked)) return describeStop(span, execution);
   const { status, reason, source, retries, abandoned, metadata, context } = result;
   const json = (value: Values): string => JSON.stringify(sanitize(value, chain.isSecret));
   span.setAttributes(

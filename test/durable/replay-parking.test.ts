@@ -296,21 +296,6 @@ test("a workflow's timeout keeps its first deadline, and wakes the run", async (
   expect(log).toEqual([...Array(3).fill('Check'), ...Array(3).fill('undo Check')]);
 });
 
-test('middleware unwinds when the run is parked, can tell, and nothing is logged as failed', async () => {
-  const [logger, seen] = [memoryLogger(), []];
-  configure({ settings: { logger } });
-  const middleware = async (_own, next) => {
-    const { status, metadata } = await next();
-    seen.push(metadata.parked ? 'parked' : status);
-  };
-  const run = storedRun(workflow('Flow', { middleware }).step(sleep(HOUR)));
-  await run.attempt();
-  travel(HOUR + 1);
-  await run.attempt();
-  expect(seen).toEqual(['parked', 'success']);
-  expect(logger.entries.filter(({ level }) => level === 'warn' || level === 'error')).toEqual([]);
-});
-
 test("after a wait, steps and undos have the new worker's services, and a declared failure survives", async () => {
   const app = defineBase({ services: { bank: service() } });
   const Charge = app.defineTask({

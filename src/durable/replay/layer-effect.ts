@@ -3,7 +3,7 @@
  * its worker between them, it is entered again, so that the steps still to come have its timer, span or async context.
  */
 import { captureScope } from '#platform';
-import { outcomeOf } from '../../runtime/outcome/outcome.js';
+import { outcomeOf, parked } from '../../runtime/outcome/outcome.js';
 import { putAll } from '../../support/objects.js';
 import type { Outcome } from '../../types/result.js';
 import type { Entry } from '../stored/format.js';
@@ -33,10 +33,11 @@ export class LayerEffect extends CallEffect {
       return this.#inner;
     }
     const scope = captureScope();
-    const { link, outcome } = execution;
+    const { link, outcome, driver } = execution;
     return (this.#inner = new Promise((resolve) => {
       // If this worker lets go of the run first, the layer must still unwind.
-      const unwind = (): void => void (link.isStopped && resolve(outcomeOf(outcome.verdict)));
+      const unwind = (): void =>
+        void (link.isStopped && resolve(outcomeOf(driver.isParked ? parked() : outcome.verdict)));
       if (link.isStopped) return unwind();
       link.onRelease(unwind);
       const resume = (inner: Outcome): void =>

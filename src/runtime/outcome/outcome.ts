@@ -9,6 +9,9 @@ const SEVERITY: Record<Status, number> = { success: 0, skipped: 1, failed: 2 };
  */
 type Stage = 'underway' | 'ended' | { readonly final: RunResult };
 
+/** What the layers of a durable run unwind with when it leaves its worker to wait. Its real outcome is still to come. */
+export const parked = (): Verdict => ({ status: 'skipped', reason: 'Parked', metadata: { parked: true } });
+
 /** How a run stands, and the rules by which that can change. */
 export class RunOutcome {
   hookErrors: HookError[] = [];

@@ -4,6 +4,7 @@ import { abortFrame, cancel, cancellationOf } from '../cancel/cancel.js';
 import { listenForAbort } from '../cancel/signal.js';
 import { writeBack } from '../contract/write-back.js';
 import { report } from '../logging/report.js';
+import { parked } from '../outcome/outcome.js';
 import { tally } from '../undo/outstanding.js';
 import type { Execution } from './execution.js';
 import { announceEnd, announceStart } from './instruments.js';
@@ -69,23 +70,23 @@ export function finish(execution: Execution): void {
   leave(execution);
 }
 
-/** The actor was stopped outright. Signals abort and waiting layers unwind, but nothing more is called. */
+/** The actor was stopped outright. Waiting layers unwind, but nothing more is called. Signals abort unless it is parked. */
 export function stop(execution: Execution): void {
   const { link, calls, undo } = execution;
   if (!link.actor) return;
+  const { isParked } = execution.driver;
   const cancellation = cancellationOf(execution);
   const wasUndoneAsStep = link.actor.chart === 'rollback';
   link.isStopped = true;
-  // Its layers unwind with this, and must be able to tell that the run has not failed.
-  const metadata = execution.driver.isParked ? { parked: true } : {};
-  execution.outcome.record({ ...cancellation, status: 'failed', metadata });
+  if (isParked) execution.outcome.overrule(parked());
+  else execution.outcome.record({ ...cancellation, status: 'failed', metadata: {} });
   report.stopped(execution);
   execution.output.writes?.release();
   if (undo.isRunning) {
     announceEnd(execution, 'rollback');
     undo.debts.vacate();
   }
-  for (const frame of calls.frames) abortFrame(frame, cancellation);
+  if (!isParked) for (const frame of calls.frames) abortFrame(frame, cancellation);
   if (wasUndoneAsStep) release(execution);
   else leave(execution);
   execution.steps?.dropWaiters();

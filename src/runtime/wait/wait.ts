@@ -25,6 +25,8 @@ export interface Awaited {
 
 export interface Waiting {
   readonly awaited: Awaited;
+  /** Set if it had begun on an earlier worker. */
+  readonly isResumed?: boolean;
   answer?: Values | undefined;
   /** Set while it waits. */
   withdraw?: (() => void) | undefined;
@@ -60,7 +62,8 @@ export function prepareWait(execution: Execution): void {
       if (ending === 'returned') {
         const { key, ms, until } = terms as Terms;
         const takesAnswer = plan.kind === 'answer';
-        execution.waiting = { awaited: { name: execution.task.name, key, takesAnswer, ms, until } };
+        const awaited = { name: execution.task.name, key, takesAnswer, ms, until };
+        execution.waiting = { awaited, isResumed: execution.attempts.hasWaited };
         execution.attempts.hasWaited = true;
       }
       execution.link.send('wait.prepared');
@@ -71,7 +74,7 @@ export function prepareWait(execution: Execution): void {
 export function beginWait(execution: Execution): void {
   const { driver, link } = execution;
   const waiting = execution.waiting!;
-  report.waiting(execution, waiting.awaited);
+  if (!waiting.isResumed) report.waiting(execution, waiting.awaited);
   waiting.withdraw = driver.wait(execution, waiting.awaited, (answer) => {
     waiting.answer = answer;
     link.send(answer ? 'wait.answered' : 'wait.expired');
