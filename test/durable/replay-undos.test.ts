@@ -197,6 +197,16 @@ describe('abandoned work', () => {
     expect([namesOf(await run.retryRollback()), refunded]).toEqual([[], ['c1']]);
   });
 
+  test('whose worker has gone is undone once more by retryRollback, which can then settle it', async () => {
+    const { log, step } = tracker();
+    const run = storedRun(step('Charge', hangs, { middleware: timeout(1), settings: { abortGrace: 1 } }));
+    await run.finish();
+    expect([namesOf(await run.retryRollback()), log]).toEqual([['Charge'], ['Charge', 'undo Charge']]);
+    run.stopWorkers();
+    for (const result of [await run.retryRollback(), await run.retryRollback()])
+      expect([result.rolledBack, log]).toEqual([true, ['Charge', 'undo Charge', 'undo Charge']]);
+  });
+
   test('that lands while earlier steps are being undone is undone in the same run', async () => {
     const { land, refunded, Charge } = lateCharge({ rollbackRetries: 1 });
     const First = task('First', undefined, {
@@ -277,6 +287,16 @@ describe('a worker that has lost its run', () => {
     const result = await run.finish();
     expect([run.strays.length, result.rolledBack, refunded]).toEqual([1, true, ['c1']]);
   });
+});
+
+test('a repeat whose input is no longer valid stays outstanding, and its undo is never called without one', async () => {
+  const { log, step } = tracker();
+  const input = z.object({ email: z.string() }).refine(() => log.length === 0, 'is taken');
+  const signUp = crashing(() => run);
+  const run = storedRun(workflow().step(step('SignUp', signUp, { input })), { email: 'a@b.c' });
+  for (const result of [await run.finish(), await run.retryRollback(), await run.retryRollback()]) {
+    expect([namesOf(result), result.rolledBack, log]).toEqual([['SignUp'], false, ['SignUp']]);
+  }
 });
 
 test('a wait that times out is rolled back, on whichever worker', async () => {

@@ -53,6 +53,8 @@ export function storedRun(task, input = {}, listed = [], options = {}) {
   /** The worker that holds the run. */
   let worker;
   let onArrival;
+  /** Each has a worker to itself. */
+  const drives = [];
 
   function arrive() {
     arrivals += 1;
@@ -66,6 +68,8 @@ export function storedRun(task, input = {}, listed = [], options = {}) {
     const whileHeld = (action) =>
       own.isDead ? never() : worker === own ? action() : Promise.reject(engine.displaced());
     const engine = {
+      worker: String(drives.push(own) - 1),
+      goneAmong: async (workers) => workers.filter((number) => drives[number].isDead),
       async step(produce) {
         if (position < run.batches.length && worker === own) return run.batches[position++];
         const text = await produce();
@@ -147,6 +151,8 @@ export function storedRun(task, input = {}, listed = [], options = {}) {
       dying.isDead = true;
       setImmediate(() => dying.drive.abandon());
     },
+    /** The workers that have had the run are gone. */
+    stopWorkers: () => drives.forEach((own) => (own.isDead = true)),
     /** The worker loses the run, but lives on unaware. Gives the function that tells it. */
     displace() {
       const former = worker;

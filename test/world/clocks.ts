@@ -19,9 +19,14 @@ function untilSettled(pass) {
 
 const isAtRest = () => !process.getActiveResourcesInfo().includes('Immediate');
 
+/** A timer for a time that has passed takes none. */
 async function rest() {
-  do await tick();
-  while (!isAtRest());
+  do {
+    do await tick();
+    while (!isAtRest());
+    vi.advanceTimersByTime(0);
+    await tick();
+  } while (!isAtRest());
 }
 
 /** Needs fake timers. Unless `isHurried`, all that takes no time is done before the clock moves. */

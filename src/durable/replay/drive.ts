@@ -34,6 +34,9 @@ const NOTE_AFTER_MS = 50;
 /** Thrown through the engine's step when there is nothing more to store. */
 const AT_REST = new Error('The run has ended or is parked.');
 
+const cancelsRun = (entry: Entry): boolean =>
+  entry.type === 'cancel' && entry.key === '' && entry.source === 'cancelled';
+
 export class Drive {
   readonly #books: Books;
   readonly #journal: RunJournal;
@@ -59,7 +62,7 @@ export class Drive {
     scope: AsyncScope,
     { maxRecordBytes = DEFAULT_MAX_BYTES, services }: DriveOptions = {},
   ) {
-    const books = (this.#books = new Books(catalogue, maxRecordBytes, this.#fail));
+    const books = (this.#books = new Books(catalogue, scope, maxRecordBytes, this.#fail));
     this.#journal = new RunJournal(books, this.#mayBegin);
     this.#parking = new Parking(this.#journal.places, books);
     this.#input = decodeValues(start.input);
@@ -67,7 +70,7 @@ export class Drive {
     const options = { correlationId: start.correlationId, dryRun: start.dryRun, locale: start.locale, parent: null };
     this.#root = scope.runInAsyncScope(() => prepare(task, this.#input, options, origin));
     this.#batches = new BatchWriter(this.#root, books);
-    this.#requests = new RollbackRequests(this.#root, books.ledger, scope, this.#fail);
+    this.#requests = new RollbackRequests(this.#root, this.#journal.places, books, scope, this.#fail);
     // Its results are only ever handed out as they are stored, so they need not be sealed here.
     this.#root.family.hold();
   }
@@ -100,6 +103,10 @@ export class Drive {
     return this.#isLive ? liveProgress(this.#journal.places, this.#books) : undefined;
   }
 
+  get #hasActors(): boolean {
+    return this.#root.link.actor !== undefined || this.#journal.standIns.size > 0;
+  }
+
   readonly #fail = (error: unknown): void => this.#failure?.(error);
 
   readonly #mayBegin = (): boolean => {
@@ -116,7 +123,7 @@ export class Drive {
     if (ledger.isClosed) return;
     ledger.close();
     // Runs that nobody awaited go on after a root that has ended.
-    journal.hasLetGo = this.#root.link.actor !== undefined || journal.standIns.size > 0;
+    journal.hasLetGo = this.#hasActors;
     if (this.#root.link.actor) this.#actor!.stop();
     for (const standIn of journal.standIns) stop(standIn);
     waits.close();
@@ -144,7 +151,7 @@ export class Drive {
 
   #restore(entry: Entry): boolean {
     if (entry.type !== 'retryRollback') return this.#journal.interruptions.restore(entry);
-    this.#requests.serve(entry.requests);
+    this.#requests.serve(entry.requests, entry.gone);
     return true;
   }
 
@@ -159,6 +166,8 @@ export class Drive {
       : !background.isRecovery || this.start.steps === stepsOf(this.task);
     if (!fits) throw new Divergence(`${this.task.name} has changed shape since the run began.`);
     if (ledger.isClosed) return;
+    ledger.hasStoredCancel = batches.some(({ entries }) => entries.some(cancelsRun));
+    this.#isCancelled ||= ledger.hasStoredCancel;
     if (background.isCancelled) this.cancel();
     if (batches[0]?.format !== 1) reader.adopt(this.#input);
     noteKeys(this.start.input, secrets.note);
@@ -184,7 +193,8 @@ export class Drive {
 
   /** Lets the run go on until there is something to store. It throws `AT_REST` if there is nothing more to do here. */
   async #proceed(): Promise<void> {
-    const { ledger, notes, engine } = this.#books;
+    const { ledger, notes, engine, nested } = this.#books;
+    const { interruptions } = this.#journal;
     let noteAt = Infinity;
     for (;;) {
       await ledger.startEffects(this.#mayBegin);
@@ -192,11 +202,11 @@ export class Drive {
       await quiet();
       if (ledger.isClosed) throw engine.displaced();
       if (this.#isBehind && !this.#isListening) this.#listen();
-      if (ledger.hasEntries) return;
       const isSettled = ledger.isCaughtUp && !this.#isListening;
-      const isOver =
-        isSettled && !this.#root.link.actor && this.#journal.standIns.size === 0 && !this.#requests.isServing;
-      if (isOver && this.#requests.record()) return;
+      const isOver = isSettled && !this.#hasActors && !this.#requests.isServing && !nested.areWindingUp;
+      if (nested.ownersWithNews.size > 0) interruptions.takeOutlasting(isOver || (isSettled && !ledger.isOccupied));
+      if (ledger.hasEntries) return;
+      if (isOver && this.#requests.areDue) return this.#requests.record();
       if (isOver) throw this.#rest(false);
       const parkIn = isSettled ? this.#parking.dueIn : Infinity;
       if (parkIn === 0) this.#parking.sweep();

@@ -34,6 +34,8 @@ export type Claimed = { answer: string } | 'timedOut' | 'none';
 
 /** Every call waits out an outage. One that rejects ends `Drive.run` with that error, and nothing is undone for it. */
 export interface Engine {
+  /** The id of this worker. */
+  readonly worker: string;
   /**
    * Gives the next stored batch, over all segments of the run. If there is none, it calls `produce` and stores that.
    * If `produce` rejects, as it does when there is nothing more to store, so does this.
@@ -49,6 +51,8 @@ export interface Engine {
   claim(claim: Claim): Promise<Claimed>;
   /** Says what the run is waiting for while it is still on this worker. */
   noteWaiting(waiting: Waiting[]): void;
+  /** Those of these workers that have died or stopped. */
+  goneAmong(workers: string[]): Promise<string[]>;
   /** False once this worker's lease has lapsed. */
   mayBegin(): boolean;
   /**

@@ -31,8 +31,10 @@ export class Interruptions {
   record(execution: Execution, interruption: Interruption): void {
     const { ledger, heap, nested } = this.books;
     const { key } = this.places.of(execution)!;
-    if ('cancel' in interruption) this.cancel(key, interruption.cancel);
-    else if ('halt' in interruption) {
+    if ('cancel' in interruption) {
+      // A `timeout` that is entered again has run out again.
+      if (!execution.calls.frame.cancellation) this.cancel(key, interruption.cancel);
+    } else if ('halt' in interruption) {
       const verdict = storeVerdict(interruption.halt, heap.maxBytes, execution.chain.isSecret);
       // A layer that is entered again can halt before the heap has all that is stored.
       ledger.whenLive(() => {
@@ -54,11 +56,24 @@ export class Interruptions {
     );
   }
 
+  /** Gives an entry to the tasks that have outlasted the function which executed them. `isAtRest` if none is running. */
+  takeOutlasting(isAtRest: boolean): void {
+    const { ledger, heap, nested } = this.books;
+    for (const owner of nested.ownersWithNews) {
+      const place = this.places.of(owner);
+      if (!place || !(isAtRest || (this.places.records(owner) && !owner.calls.isBusy))) continue;
+      const writer = new HeapWriter(heap);
+      const results = peek(() => nested.store(owner, writer));
+      if (results)
+        ledger.append({ type: 'outlasted', key: place.key, nested: results, changes: writer.changes }, () => undefined);
+    }
+  }
+
   /** Gives an entry to each of the engine's strays that has none. */
   takeStrays(texts: readonly string[]): void {
     for (const text of texts.slice(this.strays)) {
-      const { key, by, number, output, locals } = read<Stray>(text);
-      const stray = { key, by, number, output, locals };
+      const { key, by, number, isUndo, output, locals } = read<Stray>(text);
+      const stray = { key, by, number, isUndo, output, locals };
       this.books.ledger.append({ type: 'stray', ...stray, strays: ++this.strays }, () => this.#take(stray));
     }
   }
@@ -77,7 +92,10 @@ export class Interruptions {
     const run = (): Execution => this.places.at(entry.key).execution;
     if (entry.type === 'graceExpired') run().link.send('grace.expired');
     else if (entry.type === 'swept') reader.apply(entry.changes);
-    else if (entry.type === 'stray') {
+    else if (entry.type === 'outlasted') {
+      reader.apply(entry.changes);
+      nested.restore(run(), entry.nested, reader);
+    } else if (entry.type === 'stray') {
       this.strays = entry.strays ?? this.strays;
       this.#take(entry);
     } else if (entry.type === 'cancel') {

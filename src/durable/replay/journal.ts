@@ -14,7 +14,7 @@ import { Interruptions } from './interruptions.js';
 import { LateWork } from './late-work.js';
 import { LayerEffect } from './layer-effect.js';
 import { Places } from './places.js';
-import { TaskEffect } from './task-effect.js';
+import { refuseUndo, TaskEffect } from './task-effect.js';
 import { TimerEffect } from './timer-effect.js';
 import type { Wait } from './waits.js';
 
@@ -74,6 +74,7 @@ export class RunJournal implements Driver {
   startUndo(execution: Execution): void {
     const { original } = execution.undo;
     const place = this.places.of(original ?? execution);
+    if (!place && original) this.books.nested.follow(execution);
     if (!place) return this.#direct.startUndo(execution);
     this.books.notes.follow(execution);
     if (original) {
@@ -98,6 +99,7 @@ export class RunJournal implements Driver {
       return places.deciding(execution)?.wrap(call) ?? call.fn;
     }
     const place = places.of(execution)!;
+    if (call.hook === 'rollback' && this.#lacksInput(execution)) return () => refuseUndo(execution);
     return () => {
       const key = `${place.key}#${place.next('call')}`;
       const effect = new (call.next ? LayerEffect : CallEffect)(execution, call, key, books);
@@ -107,6 +109,10 @@ export class RunJournal implements Driver {
       books.ledger.request(key, effect);
       return effect.ended;
     };
+  }
+
+  #lacksInput({ undo: { original }, attempts }: Execution): boolean {
+    return original !== undefined && this.places.of(original)?.task !== undefined && !attempts.haveBegun;
   }
 
   #noteChoice(workflow: Execution, { hook }: Call, { ended }: CallEffect): void {

@@ -10,7 +10,7 @@ import { isThenable } from '../../support/async.js';
 import { putAll, type Values } from '../../support/objects.js';
 import { decodeValues, encodeValues } from '../stored/codec.js';
 import { write, type Stray } from '../stored/format.js';
-import type { Books } from './books.js';
+import { workerOf, type Books } from './books.js';
 
 export class LateWork {
   /** For each stored debt of abandoned work, the drive that ran that work. */
@@ -53,12 +53,28 @@ export class LateWork {
     const by = ledger.isReplaying ? lastAuthor : author;
     this.#authors.push(...this.execution.undo.debts.all.map(() => by));
     this.#outcome = { author: by };
+    this.execution.undo.debts.handOver((number) => this.#send({ key: this.key, by: author, number, isUndo: true }));
     return this;
   }
 
   noteOutcome(): void {
     this.#outcome = { author: this.books.lastAuthor };
     for (const [stray, output] of this.#early?.splice(0) ?? []) this.take(stray, output);
+  }
+
+  /** The workers that abandoned work was still running on, when that was last heard of. */
+  get workers(): string[] {
+    return this.#authors.flatMap((author, number) =>
+      author && this.execution.undo.debts.all[number]!.state === 'running' ? workerOf(author) : [],
+    );
+  }
+
+  /** Work on a worker that is gone will never say what it gave, nor will that of format 1. Its undo must do without. */
+  giveUpOn(gone: readonly string[]): void {
+    for (const [number, author] of this.#authors.entries()) {
+      const debt = this.execution.undo.debts.all[number]!;
+      if (debt.state === 'running' && (!author || gone.includes(workerOf(author)))) debt.state = 'left';
+    }
   }
 
   /** Keeps an eye on the work, in case this worker loses the run. */
@@ -93,8 +109,11 @@ export class LateWork {
 
   /** Abandoned work has ended. */
   land(number: number, output: Values): void {
+    this.#send(this.#strayOf(output, number), output);
+  }
+
+  #send(stray: Stray, output?: Values): void {
     const { ledger, engine } = this.books;
-    const stray = this.#strayOf(output, number);
     if (ledger.isClosed) return engine.reportStray(write(stray));
     (this.#unstored ??= new Set()).add(stray);
     ledger.append({ type: 'stray', ...stray }, () => {
@@ -119,6 +138,7 @@ export class LateWork {
   take(stray: Stray, live?: Values): void {
     const { execution, books } = this;
     const { by, number } = stray;
+    if (stray.isUndo) return this.#settle(stray);
     const isKnown = number !== undefined && this.#authors[number] === by;
     if (!isKnown && !this.#outcome) return void (this.#early ??= []).push([stray, live]);
     // Its worker could not tell that the outcome had been stored after all.
@@ -130,6 +150,13 @@ export class LateWork {
     landLateWork(execution, isKnown ? number : noteAbandonedWork(execution), live ?? decodeValues(stray.output!));
     review(execution);
     books.notes.touch(execution);
+  }
+
+  #settle({ number }: Stray): void {
+    const { execution } = this;
+    execution.undo.debts.all[number!]!.state = 'settled';
+    review(execution);
+    this.books.notes.touch(execution);
   }
 
   /** Those of another worker must not replace what the task's own undo still needs. */

@@ -44,6 +44,8 @@ export class Ledger {
   /** Of that batch, and of the first that is in the present format. */
   format: Format = 2;
   upgradedAt = 0;
+  /** Whether the entries that are replayed have the cancel of the whole run. */
+  hasStoredCancel = false;
   /** How many entries the run has. */
   size = 0;
   readonly #origin = Date.now() - performance.now();
@@ -152,7 +154,7 @@ export class Ledger {
   async waitFor<Value>(entering: Promise<Value>, limit = Infinity): Promise<Value | undefined> {
     const givenUp = new Promise<undefined>((resolve) => (this.#onCancel = () => resolve(undefined)));
     // A cancel from before the crash leaves the layer a moment, since it may hold what the step in flight needs.
-    const ms = Math.min(limit, this.#cancels > 0 ? PATIENCE_MS : Infinity);
+    const ms = Math.min(limit, this.#cancels > 0 || this.hasStoredCancel ? PATIENCE_MS : Infinity);
     const timer = ms < Infinity ? setTimeout(this.#onCancel!, ms) : undefined;
     // It may be waiting for a sibling, as behind a mutex.
     const release = setImmediate(() => this.#release());

@@ -1,6 +1,7 @@
 /** Tasks that user code executes. They are part of the function that called them, and are stored with its entry. */
 import { stands } from '../../runtime/calls/root-success.js';
 import type { Execution } from '../../runtime/run/execution.js';
+import type { AsyncScope } from '../../support/platform/types.js';
 import type { Result } from '../../types/result.js';
 import type { Catalogue } from '../catalogue.js';
 import type { StoredResults } from '../stored/format.js';
@@ -19,17 +20,25 @@ interface Known {
   readonly execution?: Execution;
 }
 
+/** A step can still be undone for as long as its workflow runs. */
+const isOver = (run: Execution): boolean =>
+  run.outcome.result !== undefined && !run.link.actor && (!run.workflow || isOver(run.workflow));
+
 export class NestedRuns {
   /** Every run of the chain, by id, in starting order. */
   readonly runs = new Map<string, Known>();
   /** Is told of each run whose `onRootSuccess` callbacks, or further undos, now need entries of their own. */
   onStored: ((execution: Execution) => void) | undefined;
+  /** The owners of the runs that have ended since that owner's last entry. */
+  readonly ownersWithNews = new Set<Execution>();
   readonly #owners = new WeakMap<Execution, Execution>();
   readonly #unstored = new WeakMap<Execution, Execution[]>();
+  readonly #inFlight = new Set<Execution>();
 
   constructor(
     readonly catalogue: Catalogue,
     private readonly ledger: Ledger,
+    private readonly scope: AsyncScope,
   ) {}
 
   readonly find = (id: string): Result | undefined => this.runs.get(id)?.outcome.result as Result | undefined;
@@ -40,16 +49,28 @@ export class NestedRuns {
   }
 
   note(execution: Execution, isNested: boolean): void {
-    const { id, task, above, outcome, link } = execution;
+    const { id, task, above, outcome } = execution;
     this.runs.set(id, { name: task.name, parent: above?.id, outcome, execution });
     if (!isNested) return;
     const owner = this.ownerOf(above!.undo.original && !this.#isPlaced(above!) ? above!.undo.original : above!);
     this.#owners.set(execution, owner);
     if (!this.#unstored.get(owner)?.push(execution)) this.#unstored.set(owner, [execution]);
-    // Even one that nobody awaits keeps the run on its worker.
+    this.follow(execution);
+    execution.link.onRelease(() => this.ownersWithNews.add(owner));
+  }
+
+  /** For a nested run, or a stand-in that undoes one. Even if nobody awaits it, it keeps the run on its worker. */
+  follow(execution: Execution): void {
     const occupant = { isBusy: true };
     this.ledger.occupy(occupant);
-    link.onRelease(() => this.ledger.vacate(occupant));
+    this.#inFlight.add(execution);
+    execution.link.onRelease(() => (this.#inFlight.delete(execution), this.ledger.vacate(occupant)));
+  }
+
+  /** Whether any is undoing itself with no function left to wait for it. The run's result must list what it leaves. */
+  get areWindingUp(): boolean {
+    for (const { undo, placement } of this.#inFlight) if (undo.original || placement.parent!.cancellation) return true;
+    return false;
   }
 
   #isPlaced(standIn: Execution): boolean {
@@ -84,12 +105,12 @@ export class NestedRuns {
   /** Those under the owner that have ended since its last entry. */
   store(owner: Execution, heap: HeapWriter): StoredResults | undefined {
     const runs = this.#unstored.get(owner) ?? [];
-    const hasEnded = (run: Execution): boolean => run.outcome.result !== undefined && !run.link.actor;
-    const ended = runs.filter(hasEnded);
+    const ended = runs.filter(isOver);
+    this.ownersWithNews.delete(owner);
     if (ended.length === 0) return undefined;
     this.#unstored.set(
       owner,
-      runs.filter((run) => run.link.actor),
+      runs.filter((run) => run.link.actor || (run.outcome.result && !isOver(run))),
     );
     const writer = new ResultsWriter(
       (value, key, before) => heap.store(value, key, [], { before }),
@@ -113,7 +134,7 @@ export class NestedRuns {
       const { result, parent, awaitsRoot, owes } = kept;
       this.runs.set(result.id, { name: result.task.name, parent, outcome: { result } });
       if (!awaitsRoot && !owes) continue;
-      const run = revive(kept, owner, revived.get(parent));
+      const run = revive(kept, owner, revived.get(parent), owner.calls.scope ?? this.scope);
       if (owes) revived.set(result.id, run);
       if (awaitsRoot || owes!.debts.length > 0) this.onStored!(run);
     }

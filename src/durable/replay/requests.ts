@@ -2,7 +2,8 @@
 import type { Execution } from '../../runtime/run/execution.js';
 import { retryOutstanding } from '../../runtime/undo/again.js';
 import type { AsyncScope } from '../../support/platform/types.js';
-import type { Ledger } from './ledger.js';
+import type { Books } from './books.js';
+import type { Places } from './places.js';
 
 export class RollbackRequests {
   made = 0;
@@ -11,24 +12,30 @@ export class RollbackRequests {
 
   constructor(
     private readonly root: Execution,
-    private readonly ledger: Ledger,
+    private readonly places: Places,
+    private readonly books: Books,
     private readonly scope: AsyncScope,
     private readonly fail: (error: unknown) => void,
   ) {}
 
-  /** False if there are none to serve. */
-  record(): boolean {
-    const { made: requests } = this;
-    if (requests <= this.served) return false;
-    this.ledger.append({ type: 'retryRollback', key: '', requests }, () => this.serve(requests));
-    return true;
+  get areDue(): boolean {
+    return this.made > this.served;
   }
 
-  serve(requests: number): void {
+  async record(): Promise<void> {
+    const { made: requests } = this;
+    const { ledger, engine } = this.books;
+    const workers = new Set([...this.places.all].flatMap(({ lateWork }) => lateWork?.workers ?? []));
+    const gone = workers.size > 0 ? await engine.goneAmong([...workers]) : undefined;
+    ledger.append({ type: 'retryRollback', key: '', requests, gone }, () => this.serve(requests, gone));
+  }
+
+  serve(requests: number, gone: readonly string[] = []): void {
+    for (const { lateWork } of this.places.all) lateWork?.giveUpOn(gone);
     [this.served, this.isServing] = [requests, true];
     const end = (): void => {
       this.isServing = false;
-      this.ledger.stir();
+      this.books.ledger.stir();
     };
     this.scope.runInAsyncScope(() => retryOutstanding(this.root)).then(end, this.fail);
   }

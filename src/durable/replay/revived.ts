@@ -7,6 +7,7 @@ import { Execution } from '../../runtime/run/execution.js';
 import { beneath } from '../../runtime/run/placement.js';
 import { review } from '../../runtime/undo/outstanding.js';
 import { putAll } from '../../support/objects.js';
+import type { AsyncScope } from '../../support/platform/types.js';
 import type { HookError } from '../../types/result.js';
 import type { AnyTask } from '../../types/task.js';
 import type { ToStore } from '../stored/results-writer.js';
@@ -29,12 +30,12 @@ function taskOf({ result: { task }, awaitsRoot, owes }: ToStore): AnyTask {
 }
 
 /** `caller` is the revived run that it was nested in, if there is one. */
-export function revive(kept: ToStore, owner: Execution, caller: Execution | undefined): Execution {
+export function revive(kept: ToStore, owner: Execution, caller: Execution | undefined, scope: AsyncScope): Execution {
   const { result, awaitsRoot, owes } = kept;
   const { id, index, context, hookErrors, output } = result;
   const { input, locals } = (awaitsRoot ?? owes)!;
   const run = new Execution(taskOf(kept), {
-    ...beneath(caller ?? owner, owner.calls.scope!, caller && owes?.step),
+    ...beneath(caller ?? owner, scope, caller && owes?.step),
     context,
   });
   run.id = id;
@@ -48,7 +49,7 @@ export function revive(kept: ToStore, owner: Execution, caller: Execution | unde
   if (awaitsRoot) owner.family.awaitingRoot.push(run);
   if (!owes) return run;
   if (lineageOf(result).undoRank > 0) run.undo.stage = 'ended';
-  if (owes.debts.length > 0) run.undo.extent = 'wholly';
+  if (owes.debts.length > 0) [run.undo.extent, run.undo.scopeForLateWork] = ['wholly', scope];
   for (const { state, output: given } of owes.debts) {
     run.undo.debts.all.push({
       state: state === 'running' || state === 'settled' ? state : 'left',

@@ -25,6 +25,14 @@ async function inputOf(execution: Execution): Promise<Values | undefined> {
   return isValid ? input : undefined;
 }
 
+const lostInputOf = ({ task }: Execution): Error =>
+  new Error(`${task.name} may have begun before a crash, and cannot be undone without valid input.`);
+
+/** A rollback that was given no input could take back anything, so such a task stays outstanding. */
+export function refuseUndo(execution: Execution): never {
+  throw lostInputOf(execution);
+}
+
 export class TaskEffect implements Effect, Occupant {
   readonly isBusy = true;
   readonly lateWork: LateWork;
@@ -112,10 +120,9 @@ export class TaskEffect implements Effect, Occupant {
       .scope!.runInAsyncScope(() => inputOf(execution))
       .catch(() => undefined)
       .then((input) => {
-        const lost = `${execution.task.name} may have begun before a crash, and cannot be undone without valid input.`;
         if (input) execution.data.input = input;
         if (input) attempts.restore(attempts.current, true);
-        else keepHookError(execution, 'rollback', new Error(lost));
+        else keepHookError(execution, 'rollback', lostInputOf(execution));
         this.#append();
       });
   }

@@ -153,6 +153,8 @@ export interface Stray {
   by: string;
   /** Its place among the task's debts, if the run had abandoned it. If not, that drive had lost the run. */
   number?: number | undefined;
+  /** Set if it is no work, but an undo without entries of its own that has settled that debt. */
+  isUndo?: true | undefined;
   output?: EncodedValues | undefined;
   locals?: EncodedValues | undefined;
 }
@@ -211,6 +213,12 @@ export type Entry = { key: string } & (
       /** Set for a failure that stands even after a skip. */
       overrides?: boolean;
     }
+  | {
+      /** Tasks that a function of the run executed, and that have outlasted it. */
+      type: 'outlasted';
+      changes?: Change[] | undefined;
+      nested: StoredResults;
+    }
   | { type: 'cancel'; source: 'cancelled' | 'timeout'; reason: string }
   | { type: 'graceExpired' }
   | { type: 'due'; again?: true | undefined }
@@ -228,6 +236,8 @@ export type Entry = { key: string } & (
       type: 'retryRollback';
       /** How many requests there had been. */
       requests: number;
+      /** The workers that had abandoned work of the run, and had died or stopped by then. */
+      gone?: string[] | undefined;
     }
 );
 
@@ -245,7 +255,7 @@ export interface StoredBatch {
   began?: { at: number; shape: string } | undefined;
   /** In the first batch of format 2. */
   outline?: Outline | undefined;
-  /** In the first batch of each drive: its random name. */
+  /** In the first batch of each drive: its random name, a space, and the id of its worker. */
   by?: string | undefined;
   /** They tell of the time before the entries, of which no chart had heard yet. */
   notes?: Note[] | undefined;

@@ -28,7 +28,8 @@ export function kindOf(value: object): Kind | { refused: string } {
   }
   if (prototype === Buffer.prototype) return 'buffer';
   if (prototype === Uint8Array.prototype) return 'bytes';
-  const kind = BUILT_IN.get(prototype);
+  // Fake timers replace `Date` after this module has loaded.
+  const kind = prototype === Date.prototype ? 'date' : BUILT_IN.get(prototype);
   if (kind && Object.keys(value).length === 0) return kind;
   if (isPlain(value)) return prototype === null ? 'bare' : 'object';
   return { refused: `an instance of ${prototype?.constructor?.name || 'a class'}` };

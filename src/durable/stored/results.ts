@@ -45,7 +45,7 @@ export function decodeResults(
       output: objects[record.output]!,
       hookErrors: record.hookErrors.map((at) => (errors[at] ??= decodeHookError(stored.hookErrors[at]!, get))),
     };
-    const parentIndex = places.get(record.parent ?? '')?.index ?? owner?.index;
+    const parentIndex = (places.get(record.parent ?? '') ?? find(record.parent ?? ''))?.index ?? owner?.index;
     const result = asResult(new RunResult(facts, decodeVerdict(record.verdict, get), parentIndex));
     Object.assign(result, { duration: record.duration, rolledBack: record.rolledBack });
     lineageOf(result).undoRank = record.undoRank;

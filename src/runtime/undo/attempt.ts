@@ -86,6 +86,7 @@ export function callRollback(execution: Execution): void {
     late(threw) {
       if (threw) return;
       debt.state = 'settled';
+      debt.onSettled?.();
       if (!undo.debts.isBusy) review(execution);
     },
   });

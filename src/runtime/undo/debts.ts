@@ -12,6 +12,8 @@ export interface Debt {
   state: 'running' | 'due' | 'taken' | 'left' | 'settled';
   /** What its undo is given. */
   output(): Values;
+  /** Set once a copy has taken its place, which an undo that still has this one must tell of its success. */
+  onSettled?: () => void;
 }
 
 const isCoveredBy = (output: Values, other: Values): boolean =>
@@ -54,6 +56,15 @@ export class Debts {
     const debt = this.all.findLast(({ state }) => state === 'due');
     if (debt) debt.state = 'taken';
     return debt;
+  }
+
+  /** Takes the debts from any undo that is still under way. `onSettled` gets the number of each that it settles. */
+  handOver(onSettled: (number: number) => void): void {
+    for (const [number, debt] of this.all.entries()) {
+      if (debt.state === 'settled' || debt.state === 'running') continue;
+      this.all[number] = { state: 'left', output: debt.output };
+      debt.onSettled = () => onSettled(number);
+    }
   }
 
   /** Makes what was left due again. */

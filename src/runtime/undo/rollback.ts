@@ -41,7 +41,7 @@ export function tallyRollback(execution: Execution): void {
 
 export function endRollback(execution: Execution): void {
   const { undo, outcome, family, calls } = execution;
-  const { scopeBefore, startedAt } = undo.rollback!;
+  const { scopeBefore, startedAt, settled } = undo.rollback!;
   const original = undo.original ?? execution;
   undo.stage = original.undo.stage = 'ended';
   tallyRollback(execution);
@@ -52,6 +52,7 @@ export function endRollback(execution: Execution): void {
   calls.scope = scopeBefore;
   if (undo.extent !== 'wholly') return;
   if (!undo.debts.areSettled) original.undo.scopeForLateWork ??= scopeBefore;
+  for (const debt of settled) if (debt.state === 'settled') debt.onSettled?.();
   undo.debts.vacate();
   undoLateWork(original);
 }

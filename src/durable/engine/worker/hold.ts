@@ -9,6 +9,7 @@ import { lockRun, RUN, type Run } from '../store/runs.js';
 import type { Store } from '../store/store.js';
 import { readStrays } from '../store/strays.js';
 import { writeWaiting } from '../store/waiting.js';
+import { deadAmong } from '../store/workers.js';
 
 /** Thousands of items may each begin to wait. */
 const NOTE_EVERY_MS = 100;
@@ -51,6 +52,14 @@ export class Hold implements Engine {
   ) {
     this.reportStray = (text) => holder.reportStray(text);
     this.mayBegin = () => holder.isHeld();
+  }
+
+  get worker(): string {
+    return this.store.worker!;
+  }
+
+  goneAmong(workers: string[]): Promise<string[]> {
+    return this.store.sql.use((session) => deadAmong(this.store, session, workers));
   }
 
   displaced(): Error {
