@@ -1,10 +1,21 @@
 import pg from 'pg';
 
-/** Copies the row of a run that has ended: as `newer-1` and so on just after it, or as `older-1` from the day before. */
-export async function cloneRun(databaseUrl, id, count, age) {
+async function withClient(databaseUrl, use) {
   const client = new pg.Client(databaseUrl);
   await client.connect();
-  try {
+  await use(client).finally(() => client.end());
+}
+
+/** Makes a role that may only read, and gives its URL. A server can have one. */
+export async function readOnlyUrlOf(databaseUrl) {
+  const grants = 'GRANT USAGE ON SCHEMA dbos TO reader; GRANT SELECT ON ALL TABLES IN SCHEMA dbos TO reader';
+  await withClient(databaseUrl, (client) => client.query(`CREATE ROLE reader LOGIN; ${grants}`));
+  return Object.assign(new URL(databaseUrl), { username: 'reader' }).href;
+}
+
+/** Copies the row of a run that has ended: as `newer-1` and so on just after it, or as `older-1` from the day before. */
+export const cloneRun = (databaseUrl, id, count, age) =>
+  withClient(databaseUrl, async (client) => {
     const { fields } = await client.query('SELECT * FROM dbos.taskchart_runs LIMIT 0');
     const same = fields.map(({ name }) => name).filter((name) => !['id', 'serial', 'tag', 'created_at'].includes(name));
     const createdAt = age === 'newer' ? 'created_at' : 'created_at - 86400000 - n';
@@ -15,7 +26,4 @@ export async function cloneRun(databaseUrl, id, count, age) {
       [id, count, age],
     );
     await client.query('ANALYZE dbos.taskchart_runs');
-  } finally {
-    await client.end();
-  }
-}
+  });

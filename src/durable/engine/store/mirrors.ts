@@ -1,6 +1,6 @@
 /** Keeps the mirrors of all runs of format 1 up to date, for whoever is about to ask about runs at large. */
 import { FORMAT_1 } from '../names.js';
-import { passesByItself } from '../postgres/errors.js';
+import { passesByItself, sqlStateOf } from '../postgres/errors.js';
 import { NOW, type Session } from '../postgres/session.js';
 import { ONCE, type Sql } from '../postgres/sql.js';
 import { Turnstile } from '../postgres/turnstile.js';
@@ -21,6 +21,11 @@ function createdBetween(
   const [startTime, endTime] = [from, to].map((time) => (time === undefined ? time : new Date(time).toISOString()));
   const query = { workflowName: FORMAT_1.workflow, startTime, endTime, loadInput: false, loadOutput: false };
   return session.dbos((client) => client.listWorkflows({ ...query, limit: endTime ? undefined : PAGE }));
+}
+
+/** A role that may only read has seen all there is, and will look through the same time again. */
+function unlessDenied(error: unknown): void {
+  if (sqlStateOf(error) !== '42501') throw error;
 }
 
 export class Mirrors {
@@ -60,7 +65,8 @@ export class Mirrors {
     const isLast = last >= settled;
     await mirror(session, [...new Set([...(isLast ? open : []), ...found.map(({ workflowID }) => workflowID)])]);
     if (!isLast) await writeSetting(session, 'mirroredUntil', last + 1);
-    else if (settled - from > COMMIT_MARGIN_MS) await writeSetting(session, 'mirroredUntil', settled);
+    else if (settled - from > COMMIT_MARGIN_MS)
+      await writeSetting(session, 'mirroredUntil', settled).catch(unlessDenied);
     if (open.length + found.length === 0) this.#quietUntil = Date.now() + QUIET_MS;
     return isLast;
   }
