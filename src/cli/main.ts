@@ -8,7 +8,7 @@ import { newBase, newTask, newWorkflow } from './new/commands.js';
 import { list } from './runs/list.js';
 import { cancel, remove, resume, retryRollback } from './runs/mend.js';
 import { show } from './runs/show.js';
-import { print, tell } from './terminal.js';
+import { print, PROGRAM, tell } from './terminal.js';
 
 const COMMANDS = [list, show, retryRollback, resume, cancel, remove, dashboard, newBase, newTask, newWorkflow];
 
@@ -34,7 +34,7 @@ function withCommandFirst(args: string[]): string[] {
 }
 
 export async function main(words: string[]): Promise<ExitCode> {
-  let subject = 'taskchart';
+  let subject = PROGRAM;
   try {
     const args = withCommandFirst(words);
     if (args.length === 1 && args[0] === '--version') {

@@ -1,6 +1,9 @@
 /** All that the command writes goes through here, so that no stored text can drive the terminal or forge a line. */
 import { oneLine } from '../support/report/escape.js';
 
+/** What to type to run the command again. Under npx it is not on the path. */
+export const PROGRAM = process.env.npm_command === 'exec' ? 'npx taskchart' : 'taskchart';
+
 const write = (stream: NodeJS.WriteStream, lines: readonly string[]): void =>
   void stream.write(lines.map((line) => `${oneLine(line)}\n`).join(''));
 

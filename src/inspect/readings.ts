@@ -2,12 +2,10 @@
 import type { Execution } from '../runtime/run/execution.js';
 import { canUndo } from '../runtime/undo/outstanding.js';
 import type { OpenBranch } from '../runtime/workflow/kinds/branch.js';
-import { isRecord } from '../support/objects.js';
 import type { Place } from '../types/outline.js';
 import type { TaskRecord, WaitReport } from './protocol.js';
-import { preview, shortened } from './values.js';
+import { besideErrors, preview, problemsByKey, shortened } from './values.js';
 
-const INVALID_KEYS = 20;
 /** A shorter delay between attempts or rounds would be over before anyone had read of it. */
 const SHORTEST_WAIT_MS = 1_000;
 
@@ -40,21 +38,6 @@ export function undoOf(execution: Execution): TaskRecord['undo'] {
 
 export const isOutstanding = (execution: Execution): boolean => !!execution.undo.outstanding?.has(execution);
 
-const problemsByKey = (messages: object): Record<string, string[]> =>
-  Object.fromEntries(
-    Object.entries(messages)
-      .slice(0, INVALID_KEYS)
-      .map(([key, list]) => [key, [list].flat().map((message) => shortened(String(message)))]),
-  );
-
-/** Without `errors`, which are shown apart. Metadata that has a `toJSON` may become any value. */
-function metadataOf(execution: Execution): unknown {
-  const shown = preview(execution, execution.outcome.verdict.metadata);
-  if (!isRecord(shown)) return shown;
-  delete shown.errors;
-  return Object.keys(shown).length > 0 ? shown : undefined;
-}
-
 export function endingOf(execution: Execution): Partial<TaskRecord> {
   const { verdict } = execution.outcome;
   const { errors } = verdict.metadata;
@@ -65,6 +48,6 @@ export function endingOf(execution: Execution): Partial<TaskRecord> {
     failure: verdict.failure && { code: verdict.failure.code, data: preview(execution, verdict.failure.data) },
     abandoned: execution.cancelling.hasAbandoned,
     errors: errors?.messages && problemsByKey(errors.messages),
-    metadata: metadataOf(execution),
+    metadata: besideErrors(preview(execution, verdict.metadata)),
   };
 }

@@ -1,6 +1,6 @@
 /** Users' data as the inspector keeps it: filtered, copied and cut to size. */
 import type { Execution } from '../runtime/run/execution.js';
-import { isObject } from '../support/objects.js';
+import { isObject, isRecord } from '../support/objects.js';
 import type { IsSecret } from '../support/report/filter.js';
 import { headOf } from '../support/report/issues.js';
 import { fullReasonFor } from '../support/report/reason.js';
@@ -9,6 +9,7 @@ import type { Problem, TaskRecord } from './protocol.js';
 
 const MAX_VALUES = 100;
 const MAX_TEXT = 2_000;
+const INVALID_KEYS = 20;
 
 /** Through JSON, since a slice alone would keep the whole text alive. */
 export const shortened = (text: string): string =>
@@ -24,6 +25,26 @@ export const preview = ({ chain }: Execution, value: unknown): unknown => JSON.p
 /** For a value that a worker has filtered already. */
 export const cutToSize = (value: unknown): unknown =>
   value === undefined ? undefined : JSON.parse(jsonOf(value, () => false));
+
+export const problemsByKey = (messages: object): Record<string, string[]> =>
+  Object.fromEntries(
+    Object.entries(messages)
+      .slice(0, INVALID_KEYS)
+      .map(([key, list]) => [key, [list].flat().map((message) => shortened(String(message)))]),
+  );
+
+/** What was invalid, by the metadata of a stored step. */
+export function errorsIn(metadata: unknown): Record<string, string[]> | undefined {
+  const messages = isRecord(metadata) && isRecord(metadata.errors) && metadata.errors.messages;
+  return isRecord(messages) ? problemsByKey(messages) : undefined;
+}
+
+/** Without `errors`, which are shown apart. Metadata that has a `toJSON` may have become any value. */
+export function besideErrors(metadata: unknown): unknown {
+  if (!isRecord(metadata)) return metadata;
+  const others = Object.entries(metadata).filter(([key]) => key !== 'errors');
+  return others.length > 0 ? Object.fromEntries(others) : undefined;
+}
 
 /** Each key of the context, with its value and how that looks now, which shows a change made in place. */
 export type Impression = Map<string, { value: unknown; json: string }>;

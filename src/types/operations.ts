@@ -27,6 +27,8 @@ export interface StepReport {
   /** Set only where a failure began. */
   source?: FailureSource | undefined;
   failure?: { code: string; data: unknown } | undefined;
+  /** Set only where a failure or a skip began. Its `errors` say why an input or a return was invalid. */
+  metadata?: unknown;
   waiting?: WaitReport | undefined;
   abandoned?: boolean | undefined;
   /** Absent where there was nothing to undo. */

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { SECRET, shops, until } from '../support/refund-shop.js';
+import { readOnlyUrlOf } from '../support/stored-runs.js';
 import { launchCommand, taskchart } from './command.js';
 
 vi.setConfig({ testTimeout: 180_000 });
@@ -26,8 +27,9 @@ test('the gateway is down, 50 refunds are outstanding, it comes back, and one co
   );
   const { out } = await run('runs show order-7');
   expect(out).toMatch(
-    /ReserveStock \[undone\]\n├─ ✓ ChargeCard \[undo failed, OUTSTANDING\]\n│ {2}└─ ! rollback threw: \[Error\] 503/,
+    /ReserveStock \[undone\]\n├─ ✓ ChargeCard \[undo failed, OUTSTANDING\]\n│ {2}├─ ! rollback threw: \[Error\] 503/,
   );
+  expect(out).toContain('input: {"order":"order-7","cardToken":"[FILTERED]"}\n│  └─ output: {"chargeId":"ch_order-7"}');
   expect(out).toContain('✗ ShipOrder failed: No courier [source: fail]');
   expect(out).toContain('taskchart runs retry-rollback order-7');
 
@@ -82,6 +84,7 @@ test('runs are listed by filter, shown while unfinished without their secrets, c
     '--status success',
     '--task ImportRows',
     '--waiting',
+    '--version 2',
     '--id done_',
     '--id %',
     '--limit 2 --after large',
@@ -90,6 +93,7 @@ test('runs are listed by filter, shown while unfinished without their secrets, c
     ['import', 'done_1'],
     ['import'],
     ['large'],
+    [],
     ['done_1'],
     [],
     ['import', 'order-1'],
@@ -104,8 +108,9 @@ test('runs are listed by filter, shown while unfinished without their secrets, c
   expect(shown.progress.steps.map(({ name, status }) => `${name} ${status}`)).toEqual([
     ...['ReserveStock success', 'ChargeCard success', 'SendCoupon success', 'Approval waiting'],
   ]);
+  expect(shown.progress.input).toMatchObject({ order: 'large', iban: '[FILTERED]' });
   expect(JSON.stringify([shown, await json('runs show done_1')])).not.toContain(SECRET);
-  expect((await run('runs show large')).out).toMatch(/◔ Approval waiting \[arm true, until \d{4}-/);
+  expect((await run('runs show large')).out).toMatch(/◔ Approval \[arm true, waits for an answer, until \d{4}-/);
   expect((await run('runs show import')).out).toMatch(
     /… 19 more of ImportRow[^]*✗ ImportRow failed: No such sku \[item 18/,
   );
@@ -125,6 +130,54 @@ test('runs are listed by filter, shown while unfinished without their secrets, c
   expect([(await large.result()).source, shop.gateway.refunds]).toEqual(['cancelled', ['ch_large']]);
   expect(await run('runs delete --force order-1 nobody done_1')).toMatchObject({ code: 3 });
   expect(await ids('')).toEqual(['large', 'import']);
+});
+
+test('it says what was invalid, gives the metadata of a failure, and tells when a delayed run starts', async () => {
+  const shop = await openShop();
+  const { run, json } = operatorOf(shop, { npm_command: 'exec' });
+  await shop.finish('invalid', { order: 7 });
+  await shop.strand(1);
+  await shop.order('later', {}, { delay: new Date('2999-06-15') });
+
+  expect((await run('runs show invalid')).out).toMatch(/✗ ChargeCard failed: Invalid .*\n +└─ ! order: .*string/);
+  expect((await json('runs show order-1')).progress.steps.map(({ metadata }) => metadata)).toEqual([
+    ...[undefined, undefined, undefined],
+    { depot: 'North', iban: '[FILTERED]' },
+  ]);
+  expect(await run('runs list')).toMatchObject({
+    out: expect.stringMatching(/^later .* queued .* starts at 2999-06-15T00:00:00Z$/m),
+    err: expect.stringContaining('1 needs a person: npx taskchart runs list --stuck'),
+  });
+});
+
+test('what is outstanding in a run that still waits is found, kept, and settled once the run has ended', async () => {
+  const shop = await openShop();
+  const { run } = operatorOf(shop);
+  const handle = await shop.oweAndWait('owing');
+  shop.gateway.isDown = false;
+
+  expect((await run('runs list --stuck')).out).toMatch(/^owing .* running .* the undo of ChargeCard threw/m);
+  expect((await run('runs show owing')).out).toMatch(/OUTSTANDING[^]*can be retried once the run has ended\.\n$/);
+  for (const words of ['retry-rollback --all', 'delete --force owing']) {
+    expect(await run(`runs ${words}`)).toMatchObject({ code: 1, err: expect.stringContaining('has not ended') });
+  }
+  expect(shop.gateway.refunds).toEqual([]);
+
+  await handle.answer(shop.Approval, { approved: true });
+  await handle.result();
+  expect(await run('runs retry-rollback --all')).toMatchObject({ code: 0 });
+  expect(shop.gateway.refunds).toEqual(['ch_owing']);
+});
+
+test('a role that may only read can list and show, and is refused an action', async () => {
+  const shop = await openShop();
+  await shop.strand(1);
+  shop.gateway.isDown = false;
+  const { run, ids } = operatorOf({ databaseUrl: await readOnlyUrlOf(shop.databaseUrl) });
+  expect(await ids('--stuck')).toEqual(['order-1']);
+  expect(await run('runs show order-1')).toMatchObject({ code: 0, out: expect.stringContaining('OUTSTANDING') });
+  expect(await run('runs retry-rollback --all')).toMatchObject({ code: 1, err: expect.stringContaining('denied') });
+  expect(shop.gateway.refunds).toEqual([]);
 });
 
 test('a run that is set aside says why, and is resumed', async () => {

@@ -68,7 +68,7 @@ describe.skipIf(!hasBrowser)('the page over stored runs', () => {
     await textsOf('main h2').toEqual(['50 runs need a person']);
     await textsOf('nav strong').toEqual(orders.toReversed());
     await textsOf('main li').toEqual([
-      '50 runs PlaceOrder: the undo of ChargeCard threw [Error] 503 Service Unavailable',
+      '50 runs of PlaceOrder: the undo of ChargeCard threw [Error] 503 Service Unavailable',
     ]);
 
     await open('order-50');
@@ -113,7 +113,10 @@ describe.skipIf(!hasBrowser)('the page over stored runs', () => {
 
     await textsOf('nav strong').toEqual(['aside']);
     await open('aside');
-    await textsOf('main header p').toEqual([expect.stringMatching(/^Set aside: .*shape/)]);
+    await textsOf('main header p').toEqual([
+      expect.stringMatching(/^Set aside: .*shape/),
+      expect.stringContaining('Nothing moves until it is resumed'),
+    ]);
     await press('Resume');
     await press('Confirm');
     await until(async () => (await shop.worker.get('aside').status()) === 'success');
@@ -144,6 +147,26 @@ describe.skipIf(!hasBrowser)('the page over stored runs', () => {
     await textsOf('main header p').toEqual([expect.stringMatching(/^Failed/)]);
     expect(bodies.join()).toContain('cardToken');
     expect(bodies.join()).not.toContain(SECRET);
+  });
+
+  test('it says what was invalid, when a delayed run starts, and why a run that waits cannot be retried yet', async () => {
+    const shop = await openShop();
+    await shop.finish('invalid', { order: 7 });
+    await shop.order('later', {}, { delay: new Date('2999-06-15') });
+    await shop.oweAndWait('owing');
+    await view.page.goto((await inspectorOver(shop)).url);
+
+    await open('owing');
+    await textsOf('main header p').toEqual(['Waiting', 'What is outstanding can be retried once the run has ended.']);
+    await textsOf('main .actions button').toEqual(['Cancel run']);
+    await row('ShipOrder').last().click();
+    await textsOf('[aria-label=Metadata] pre').toEqual(['{ "depot": "North", "iban": "[FILTERED]" }']);
+
+    await view.page.getByLabel('Status', { exact: true }).selectOption('all');
+    await open('invalid');
+    await textsOf('[aria-label=Errors] p').toEqual([expect.stringMatching(/^order .*string/)]);
+    await open('later');
+    await textsOf('main header p').toEqual([expect.stringMatching(/^Queued: starts at Jun \d+, 2999/)]);
   });
 
   test('among 100,000 runs it pages, filters, and finds an id or a tolerated failure', async () => {

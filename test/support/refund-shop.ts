@@ -11,7 +11,7 @@ export const SECRET = 'tok_hunter2';
 export const until = (condition) => vi.waitUntil(condition, { timeout: 90_000, interval: 50 });
 
 function definitions(gateway, hasExtraStep) {
-  const app = defineBase({ settings: { rollbackRetries: 1 } });
+  const app = defineBase({ settings: { rollbackRetries: 1, filter: ['token', 'iban'] } });
   const ReserveStock = app.defineTask({
     name: 'ReserveStock',
     work() {},
@@ -38,7 +38,7 @@ function definitions(gateway, hasExtraStep) {
   });
   const ShipOrder = app.defineTask({
     name: 'ShipOrder',
-    work: (run) => run.context.problem && run.fail(run.context.problem),
+    work: (run) => run.context.problem && run.fail(run.context.problem, { depot: 'North', iban: SECRET }),
   });
   const PlaceOrder = app
     .defineWorkflow({ name: 'PlaceOrder' })
@@ -46,6 +46,10 @@ function definitions(gateway, hasExtraStep) {
     .step(SendCoupon, { breakpoints: [] })
     .branch((run) => !!run.context.isLarge, { true: Approval }, { otherwise: [] })
     .step(hasExtraStep ? [ShipOrder, SendCoupon] : ShipOrder);
+  const TryToShip = app
+    .defineWorkflow({ name: 'TryToShip' })
+    .step(app.defineWorkflow({ name: 'FirstTry' }).step([ChargeCard, ShipOrder]), { breakpoints: [] })
+    .step(Approval);
   const ImportRow = app.defineTask({
     name: 'ImportRow',
     work: (run) => run.context.item === 17 && run.fail('No such sku'),
@@ -53,7 +57,7 @@ function definitions(gateway, hasExtraStep) {
   const ImportRows = app
     .defineWorkflow({ name: 'ImportRows' })
     .each(() => Array.from({ length: 30 }, (_, index) => index), ImportRow, { failuresInto: 'rejected' });
-  return { PlaceOrder, Approval, ImportRows };
+  return { PlaceOrder, Approval, TryToShip, ImportRows };
 }
 
 /** Call it once in a file. Each shop that it opens has a database of its own, and closes with its test. */
@@ -73,13 +77,14 @@ export function shops() {
         await shop.worker?.stop();
         Object.assign(shop, definitions(gateway, hasExtraStep));
         shop.worker = await startWorker({
-          tasks: [shop.PlaceOrder, shop.ImportRows],
+          tasks: [shop.PlaceOrder, shop.TryToShip, shop.ImportRows],
           version: '1',
           databaseUrl,
           ...options,
         });
       },
-      order: (id, input) => shop.worker.start(shop.PlaceOrder, { order: id, cardToken: SECRET, ...input }, { id }),
+      order: (id, input, { task = shop.PlaceOrder, ...options } = {}) =>
+        shop.worker.start(task, { order: id, cardToken: SECRET, iban: SECRET, ...input }, { id, ...options }),
       finish: async (id, input) => (await shop.order(id, input)).result(),
       /** Orders that are charged, cannot be shipped, and cannot be refunded while the gateway is down. */
       async strand(count) {
@@ -92,6 +97,13 @@ export function shops() {
       },
       async awaitApproval(id) {
         const handle = await shop.order(id, { isLarge: true });
+        await until(async () => (await shop.worker.list({ waiting: true })).some((run) => run.id === id));
+        return handle;
+      },
+      /** A run that could not take a charge back, went on, and now waits. */
+      async oweAndWait(id) {
+        gateway.isDown = true;
+        const handle = await shop.order(id, { problem: 'No courier' }, { task: shop.TryToShip });
         await until(async () => (await shop.worker.list({ waiting: true })).some((run) => run.id === id));
         return handle;
       },

@@ -1,24 +1,27 @@
 import { causeOf } from '../../inspect/stored/causes.js';
 import { rowOf, rowsOf, STORED_STATUSES } from '../../inspect/stored/desk.js';
+import { startOf } from '../../inspect/wording.js';
 import type { RunRow } from '../../types/operations.js';
 import type { Command } from '../command.js';
 import { APP, JSON_OUTPUT, withRuns } from '../database.js';
 import { EXIT, noSuchRun, Unused } from '../exit.js';
 import { table } from '../table.js';
 import { printAll, printJson, tell } from '../terminal.js';
-import { commandFor, rowAsJson, timeOf, waitOf } from './wording.js';
+import { commandFor, cut, quoted, rowAsJson, timeOf, waitOf } from './wording.js';
 
 const TABLE_ROWS = 100;
 const LONGEST_NOTE = 100;
 
-function noteOn({ waiting: [first, ...others], reason = '' }: RunRow): string {
-  const note = first ? `waits for ${waitOf(first)}${others.length > 0 ? ` and ${others.length} more` : ''}` : reason;
-  return note.length > LONGEST_NOTE ? `${note.slice(0, LONGEST_NOTE)}…` : note;
+function noteOn(row: RunRow): string {
+  const [[first, ...others], start] = [row.waiting, startOf(row)];
+  if (start) return `starts at ${timeOf(start)}`;
+  if (!first || row.outstanding > 0) return row.reason ?? '';
+  return `waits for ${waitOf(first)}${others.length > 0 ? ` and ${others.length} more` : ''}`;
 }
 
 const cellsOf = (row: RunRow): string[] => [
   ...[row.id, row.task, row.status, row.version ?? '-', timeOf(row.createdAt)],
-  ...[row.outstanding > 0 ? `${row.outstanding}` : '-', noteOn(row)],
+  ...[row.outstanding > 0 ? `${row.outstanding}` : '-', cut(noteOn(row), LONGEST_NOTE)],
 ];
 
 export const list: Command = {
@@ -62,7 +65,8 @@ export const list: Command = {
       }
       const heading = ['ID', 'TASK', 'STATUS', 'VERSION', 'CREATED', 'OUTSTANDING', 'NOTE'];
       printAll(rows.length > 0 ? table([heading, ...rows.map(cellsOf)]) : ['No runs match.']);
-      if (found.length > limit) tell('', `There are more. Raise --limit, or go on with --after=${rows.at(-1)!.id}`);
+      if (found.length > limit)
+        tell('', `There are more. Raise --limit, or go on with --after=${quoted(rows.at(-1)!.id)}`);
       if (Object.values(query).every((value) => value === undefined)) {
         const { needsPerson } = await desk.operations.counts();
         const hint = commandFor('list --stuck', given.text('app'));

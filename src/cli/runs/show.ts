@@ -1,3 +1,4 @@
+import { caveatOn, hasEnded, startOf } from '../../inspect/wording.js';
 import type { RunReport, StepReport } from '../../types/operations.js';
 import type { Command } from '../command.js';
 import { APP, JSON_OUTPUT, withRuns } from '../database.js';
@@ -11,23 +12,26 @@ const WAITS_SHOWN = 10;
 
 function stepAsJson(step: StepReport): object {
   const { name, status, attempt, id, reason, source, failure, place, waiting, input, output } = step;
-  const { abandoned, undo, outstanding, undoError } = step;
+  const { abandoned, undo, outstanding, undoError, metadata } = step;
   return {
-    ...{ name, status, attempt, id, reason, source, failure, round: place?.round, item: place?.item },
+    ...{ name, status, attempt, id, reason, source, failure, metadata, round: place?.round, item: place?.item },
     ...{ waiting: waiting && waitAsJson(waiting), abandoned, undo, outstanding, undoError, input, output },
     steps: step.steps.map(stepAsJson),
   };
 }
 
 function factsOf(run: RunReport): string[][] {
-  const more = run.waiting.length - WAITS_SHOWN;
+  const start = startOf(run);
+  const waits = start ? [] : run.waiting;
+  const more = waits.length - WAITS_SHOWN;
   return [
     ['Run', run.id],
     ['Task', run.task],
     ['Status', run.status],
     ['Reason', run.reason],
     ['Outstanding', run.outstanding > 0 && `${run.outstanding}`],
-    ...run.waiting.slice(0, WAITS_SHOWN).map((wait) => ['Waits for', waitOf(wait)]),
+    ['Starts', start && timeOf(start)],
+    ...waits.slice(0, WAITS_SHOWN).map((wait) => ['Waits for', waitOf(wait)]),
     ['Waits for', more > 0 && `${more} more`],
     ['Version', run.version],
     ['Created', timeOf(run.createdAt)],
@@ -49,15 +53,15 @@ export const show: Command = {
         printJson({ ...rowAsJson(run), correlationId: run.correlationId, progress: stepAsJson(run.root) });
         return EXIT.done;
       }
-      const remedy = run.status === 'setAside' ? 'resume' : run.outstanding > 0 && 'retry-rollback';
+      const remedy = run.status === 'setAside' ? 'resume' : run.outstanding > 0 && hasEnded(run) && 'retry-rollback';
       const isStalled = ['queued', 'running'].includes(run.status) && !(await operations.hasWorker(run.version));
-      printAll([
-        ...table(factsOf(run)),
-        '',
-        ...treeOf(run.root, run.outline, given.has('full')),
-        ...(isStalled ? ['', 'No worker that could go on with it is alive.'] : []),
-        ...(remedy ? ['', `Once the cause is mended: ${commandFor(remedy, given.text('app'), id)}`] : []),
-      ]);
+      const notes = [
+        caveatOn(run),
+        isStalled && 'No worker that could go on with it is alive.',
+        remedy && `Once the cause is mended: ${commandFor(remedy, given.text('app'), id)}`,
+      ].filter((note) => typeof note === 'string');
+      const tree = treeOf(run.root, run.outline, given.has('full'));
+      printAll([...table(factsOf(run)), '', ...tree, ...(notes.length > 0 ? ['', ...notes] : [])]);
       return EXIT.done;
     }),
 };

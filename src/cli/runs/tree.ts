@@ -1,13 +1,15 @@
 /** A stored run's tasks as a tree of text, in the manner of `formatChain`. */
-import { armLabel, undoLabel } from '../../inspect/wording.js';
+import { errorsIn } from '../../inspect/values.js';
+import { armLabel, undoLabel, waitLabel } from '../../inspect/wording.js';
 import type { StepReport } from '../../types/operations.js';
 import type { GroupOutline, Outline } from '../../types/outline.js';
-import { termsOf, waitOf } from './wording.js';
+import { cut, timeOf } from './wording.js';
 
 const MARKS = { queued: '○', running: '●', waiting: '◔', success: '✓', skipped: '↷', failed: '✗' };
 
 /** Of the items of an `each`, so many are shown, and beyond them only those that matter. */
 const ITEMS_SHOWN = 10;
+const LONGEST_VALUES = 200;
 
 interface Branch {
   text: string;
@@ -16,7 +18,7 @@ interface Branch {
 
 const owes = (step: StepReport): boolean => !!step.outstanding || step.steps.some(owes);
 
-function summaryOf(step: StepReport, group: GroupOutline | undefined): string {
+function summaryOf(step: StepReport, outline: Outline | undefined, group: GroupOutline | undefined): string {
   const { name, status, reason, place, source, failure, attempt, waiting, abandoned, undo, outstanding } = step;
   const notes = [
     place?.item !== undefined && `item ${place.item + 1}`,
@@ -25,13 +27,25 @@ function summaryOf(step: StepReport, group: GroupOutline | undefined): string {
     source && `source: ${source}`,
     source && failure && `failure: ${failure.code}`,
     attempt > 1 && `attempt ${attempt}`,
-    waiting && (waiting.name === name ? termsOf(waiting) : `for ${waitOf(waiting)}`),
     abandoned && 'abandoned',
     undo && undoLabel(step, owes(step)),
     outstanding && 'OUTSTANDING',
+    waiting && waitLabel(step, outline, timeOf),
   ].filter(Boolean);
-  const outcome = `${status === 'success' ? '' : ` ${status}`}${reason === undefined ? '' : `: ${reason}`}`;
+  const outcome = `${status === 'success' || (status === 'waiting' && waiting) ? '' : ` ${status}`}${reason === undefined ? '' : `: ${reason}`}`;
   return `${MARKS[status]} ${name}${outcome}${notes.length > 0 ? ` [${notes.join(', ')}]` : ''}`;
+}
+
+/** What went wrong in a step, and for an effect that may still stand, the values to look it up by. */
+function detailsOf({ metadata, undo, undoError, outstanding, input, output }: StepReport): string[] {
+  const values = Object.entries(outstanding ? { input, output } : {}).filter(
+    ([, value]) => Object.keys(value ?? {}).length > 0,
+  );
+  return [
+    ...Object.entries(errorsIn(metadata) ?? {}).map(([key, messages]) => `! ${key}: ${messages.join('. ')}`),
+    ...(undoError && undo !== 'done' ? [`! rollback threw: ${undoError}`] : []),
+    ...values.map(([name, value]) => `${name}: ${cut(JSON.stringify(value), LONGEST_VALUES)}`),
+  ];
 }
 
 const matters = (step: StepReport): boolean =>
@@ -56,9 +70,8 @@ function branchOf(step: StepReport, outline: Outline | undefined, isWhole: boole
     fold.branch.text = `… ${++fold.count} more of ${inner.name}, none failed or outstanding (--full lists them)`;
     folds.set(place.group, fold);
   }
-  if (step.undoError && step.undo !== 'done')
-    children.push({ text: `! rollback threw: ${step.undoError}`, children: [] });
-  return { text: summaryOf(step, group), children };
+  children.push(...detailsOf(step).map((text) => ({ text, children: [] })));
+  return { text: summaryOf(step, outline, group), children };
 }
 
 export function treeOf(root: StepReport, outline: Outline | undefined, isWhole: boolean): string[] {

@@ -45,9 +45,11 @@ export class StepTree {
     }
   }
 
-  fieldsOf({ status, reason, source, origin, failure }: StoredVerdict, show: Show): Fields {
+  fieldsOf({ status, reason, source, origin, failure, metadata }: StoredVerdict, show: Show): Fields {
+    const isOwn = status !== 'success' && origin === undefined && Object.keys(metadata ?? {}).length > 0;
     return {
       ...{ status, reason, source: origin === undefined ? source : undefined },
+      metadata: isOwn ? show(() => decodeReport(metadata, () => undefined)) : undefined,
       failure: failure && { code: failure.code, data: show(() => decodeReport(failure.data, () => undefined)) },
     };
   }

@@ -1,6 +1,7 @@
 /** What the command and the page do to stored runs, and what they then say of each. */
 import type { RunRow } from '../../types/operations.js';
 import type { Action, Mended } from '../protocol.js';
+import { hasEnded } from '../wording.js';
 import { whyOutstanding } from './causes.js';
 import { rowOf, rowsOf, type Desk } from './desk.js';
 
@@ -22,8 +23,6 @@ type Verdict = Omit<Mended, 'id'>;
 
 const done = (message: string): Verdict => ({ outcome: 'done', message });
 const refused = (message: string): Verdict => ({ outcome: 'refused', message });
-
-const hasEnded = ({ status }: RunRow): boolean => status === 'success' || status === 'skipped' || status === 'failed';
 
 const noWorker = ({ version }: RunRow): string => `no worker${version ? ` of version ${version}` : ''} is alive`;
 
@@ -69,6 +68,7 @@ const ACTIONS: Record<Action, (desk: Desk, row: RunRow, options: MendOptions) =>
   },
 
   async delete(desk, row, { force }) {
+    if (!hasEnded(row)) return refused(`not deleted: it has not ended, and its status is ${row.status}`);
     if (row.outstanding > 0 && !force) {
       return refused(
         `not deleted: its ${row.outstanding} outstanding could never be undone. --force deletes it anyway`,

@@ -3,7 +3,7 @@ import type { StepReport } from '../../types/operations.js';
 import type { Outline } from '../../types/outline.js';
 import { ROOM_FOR_TROUBLE, TASKS_PER_RUN } from '../limits.js';
 import type { TaskRecord } from '../protocol.js';
-import { cutToSize, shortened } from '../values.js';
+import { besideErrors, cutToSize, errorsIn, shortened } from '../values.js';
 
 const sizeOf = ({ steps }: StepReport): number => steps.reduce((sum, step) => sum + sizeOf(step), 1);
 
@@ -39,6 +39,7 @@ export function recordsOf(
       reason: step.reason && shortened(step.reason),
       undoError: step.undoError && shortened(step.undoError),
       failure: failure && { code: failure.code, data: cutToSize(failure.data) },
+      ...{ errors: errorsIn(step.metadata), metadata: cutToSize(besideErrors(step.metadata)) },
       ...{ input: cutToSize(step.input), isParsed: true, output: cutToSize(step.output) },
     };
     tasks.push(task);

@@ -1,6 +1,7 @@
 /** What a reader should know first: the effects that still stand, and what the run waits for. */
 import type { JSX } from 'preact';
-import { counted, moment, waitText } from '../labels.js';
+import { waitLabel } from '../../wording.js';
+import { counted, moment } from '../labels.js';
 import type { Node } from './tree.js';
 
 const LISTED = 3;
@@ -38,18 +39,7 @@ export const whyOutstanding = ({ task: { undoError, undo, abandoned } }: Node): 
         ? 'was abandoned, and its work may have landed.'
         : 'has not been undone.';
 
-export function whatFor({ task: { name, waiting, undo }, outline }: Node): string {
-  const { key, until } = waiting!;
-  if (waiting!.name !== name) return `waits for ${waitText(waiting!)}`;
-  const time = until === undefined ? undefined : moment(until);
-  if (outline?.wait === 'sleep') return `ends at ${time}`;
-  if (outline?.wait === 'answer')
-    return `waits for an answer${key ? ` (${key})` : ''}, ${time ? `until ${time}` : 'with no deadline'}`;
-  if (undo === 'running') return `repeats its undo at ${time}`;
-  if (outline) return `${outline.kind === 'workflow' ? 'begins its next round' : 'tries again'} at ${time}`;
-  // A task that a function executed is in no outline.
-  return `waits${key ? ` (${key})` : ''} ${time ? `until ${time}` : 'with no deadline'}`;
-}
+export const whatFor = ({ task, outline }: Node): string => waitLabel(task, outline, moment);
 
 export function Attention({ nodes, select }: Pick<ListProps, 'nodes' | 'select'>): JSX.Element {
   const outstanding = nodes.filter(({ task }) => task.outstanding);

@@ -56,7 +56,8 @@ export function RunView({ tasks, elapsed, charts, search, onTouch, children }: P
   const isOpen = (node: Node): boolean => !node.isFold || !!text || !!opened[node.id];
   const rows = useMemo(() => (text ? rowsAbout(all, text) : rowsOf(root, isOpen)), [all, text, opened]);
   const current = nodes.find(({ id }) => id === chosen) ?? matchOf(text) ?? mostTelling(nodes);
-  const total = tasks.reduce((most, { moves, end }) => Math.max(most, moves.at(-1)?.at ?? end ?? 0), elapsed) || 1;
+  const total =
+    tasks.reduce((most, { moves, start, end }) => Math.max(most, moves.at(-1)?.at ?? end ?? start), elapsed) || 1;
 
   const setOpen = ({ id }: Node, to: boolean): void => setOpened((before) => ({ ...before, [id]: to }));
   const select = (node: Node): void => {

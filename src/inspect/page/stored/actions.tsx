@@ -70,8 +70,8 @@ export function JobReport({ job, error, choose, close }: ReportProps): JSX.Eleme
             <li>
               <button class="link" onClick={() => choose(id)}>
                 {id}
-              </button>{' '}
-              {message}
+              </button>
+              : {message}
             </li>
           ))}
         </ul>

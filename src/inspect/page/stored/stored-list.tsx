@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { RunCounts, RunRow, StoredPage } from '../../protocol.js';
+import { startOf } from '../../wording.js';
 import { counted, Mark, moment, STATUSES, waitText, type Status } from '../labels.js';
 import { addressOf, usePolled } from './requests.js';
 import { useStepSearch, type StepSearch } from './step-search.js';
@@ -49,7 +50,8 @@ function Field({ label, hint, report }: { label: string; hint: string; report(te
 }
 
 function Entry({ row, isChosen, choose }: { row: RunRow; isChosen: boolean; choose(id: string): void }): JSX.Element {
-  const [wait] = row.waiting;
+  const [[wait], start] = [row.waiting, startOf(row)];
+  const about = start ? `starts at ${moment(start)}` : wait ? waitText(wait) : row.reason;
   return (
     <button aria-current={isChosen} onClick={() => choose(row.id)}>
       <Mark status={statusOf(row)} />
@@ -61,7 +63,7 @@ function Entry({ row, isChosen, choose }: { row: RunRow; isChosen: boolean; choo
       ) : (
         <small>{moment(row.createdAt)}</small>
       )}
-      <small class="about">{[row.task, wait ? waitText(wait) : row.reason].filter(Boolean).join(' · ')}</small>
+      <small class="about">{[row.task, about].filter(Boolean).join(' · ')}</small>
     </button>
   );
 }
@@ -131,7 +133,7 @@ export function StoredList({ counts, chosen, choose, search, setSearch, pulse }:
         {searched && <SearchNote {...searched} />}
         {data && search && !searched && (
           <li class="note">
-            These ids start so.{' '}
+            These are ids that start with it.{' '}
             <button class="link" onClick={() => setPaging({ question, cursors: [], by: 'steps' })}>
               Look in steps and reasons
             </button>

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import type { Chart, ChartName, StoredRun } from '../../protocol.js';
+import { caveatOn, hasEnded, startOf } from '../../wording.js';
 import { counted, Mark, moment, STATUSES, waitText } from '../labels.js';
 import { RunView } from '../run/run-view.js';
 import type { Request } from './actions.js';
@@ -15,12 +16,10 @@ interface Props {
   leave(): void;
 }
 
-const hasEnded = ({ row }: StoredRun): boolean => ['success', 'skipped', 'failed'].includes(row.status);
-
 export function StoredRunView({ id, charts, search, pulse, confirm, leave }: Props): JSX.Element {
   const { data, error, isMissing } = usePolled<StoredRun>(
     addressOf('run', { id }),
-    (run) => (run && hasEnded(run) ? 10_000 : 1_000),
+    (run) => (run && hasEnded(run.row) ? 10_000 : 1_000),
     pulse,
   );
   const back = (
@@ -45,8 +44,11 @@ export function StoredRunView({ id, charts, search, pulse, confirm, leave }: Pro
   );
   const isMoving = row.status === 'running' || row.status === 'queued';
   const unplaced = row.waiting.filter(({ name }) => !tasks.some(({ waiting }) => waiting?.name === name));
+  const start = startOf(row);
+  const about = row.reason ?? (start ? `starts at ${moment(start)}` : unplaced.slice(0, 3).map(waitText).join('; '));
+  const caveat = caveatOn(row);
   const facts = [
-    `started ${moment(row.createdAt)}`,
+    `created ${moment(row.createdAt)}`,
     row.version && `version ${row.version}`,
     correlationId !== id && correlationId && `correlation ${correlationId}`,
     dropped > 0 && `${counted(dropped, 'more task is', 'more tasks are')} not shown`,
@@ -63,18 +65,19 @@ export function StoredRunView({ id, charts, search, pulse, confirm, leave }: Pro
           <Mark status={statusOf(row)} /> {row.task}
         </h2>
         <div class="actions">
-          {row.outstanding > 0 && hasEnded(data) && button('Retry undos', 'retry-rollback')}
+          {row.outstanding > 0 && hasEnded(row) && button('Retry undos', 'retry-rollback')}
           {row.status === 'setAside' && button('Resume', 'resume')}
-          {!hasEnded(data) && button('Cancel run', 'cancel')}
+          {!hasEnded(row) && button('Cancel run', 'cancel')}
         </div>
       </div>
       <p>
         {STATUSES[statusOf(row)].label}
-        {row.reason ? `: ${row.reason}` : unplaced.length > 0 && `: ${unplaced.slice(0, 3).map(waitText).join('; ')}`}
+        {about && `: ${about}`}
       </p>
       <small>
         <code>{id}</code> · {facts.filter(Boolean).join(' · ')}
       </small>
+      {caveat && <p class="problem">{caveat}</p>}
       {lacksWorker && <p class="problem">No worker that could go on with it is alive.</p>}
       {error && <p class="problem">This may be out of date. {error}</p>}
     </RunView>

@@ -29,7 +29,7 @@ function Causes({ view, total, pulse, choose }: CausesProps): JSX.Element {
           <button class="link" title="Show the latest" onClick={() => choose(latest)}>
             {counted(runs, 'run')}
           </button>{' '}
-          {text}
+          of {text}
         </li>
       ))}
       {read > 0 && read < total && <li>and {(total - read).toLocaleString('en')} older</li>}
@@ -47,7 +47,7 @@ export function Summary({ app, counts, error, pulse, choose, confirm }: Props): 
         <h2>{error ? 'The runs cannot be read' : counts ? headline : 'Loading…'}</h2>
         {error && <p class="problem">{error}</p>}
         <small>
-          {[app && `App ${app}`, counts && `${counted(waiting, 'run is', 'runs are')} waiting`]
+          {[app && `App ${app}`, waiting > 0 && `${counted(waiting, 'run waits', 'runs wait')} for an answer or a time`]
             .filter(Boolean)
             .join(' · ')}
         </small>
