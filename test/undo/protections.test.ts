@@ -102,10 +102,45 @@ describe('an undo that returns a result', () => {
     ['a failure', () => Fail.execute()],
     ['an exception', () => task('Refund', down).execute()],
     ['a list with a failure', () => Promise.all([task('Fine').execute(), Fail.execute()])],
+    ['a list of lists with one', async () => [[await Fail.execute()]]],
+    ['an object with one', async () => ({ refund: await Fail.execute() })],
+    ['one that allSettled lists', () => Promise.allSettled([Fail.execute()])],
+    ['a rejection that allSettled lists', () => Promise.allSettled([1, sleep(5).then(down)])],
+    ['a list of promises with a failure', () => [Fail.execute()]],
+    ['a list of promises with a rejection', () => [sleep(5).then(down)]],
   ])('has failed with %s', async (_, rollback) => {
     const { result, undos } = await undoing(rollback, { rollbackRetries: 1 });
     expect([undos, namesOf(result), result.hookErrors.length]).toEqual([['undo B', 'undo B', 'undo A'], ['B'], 1]);
   });
+
+  test('in a list of promises is waited for whole, before it is repeated and before earlier steps', async () => {
+    const { log, step, note } = tracker();
+    const rollback = () => [sleep(1).then(down), sleep(50).then(note('slow'))];
+    const B = step('B', undefined, { rollback, settings: { rollbackRetries: 1 } });
+    await settled(
+      workflow()
+        .step([step('A'), B, Fail])
+        .execute(),
+    );
+    expect(log.slice(2)).toEqual(['undo B', 'slow', 'undo B', 'slow', 'undo A']);
+  });
+
+  test.each([
+    ["a service's reply", () => ({ status: 'rejected', reason: 'It is the order that is rejected' })],
+    ['rows', () => [{ id: 1, status: 'rejected', reason: 'Fraud' }]],
+    ['a getter that throws', () => Object.defineProperty({}, 'lines', { get: down, enumerable: true })],
+    ['a cycle', (_run, list = []) => (list.push(list, list), list)],
+    ['promises that are kept', () => [sleep(5), task('Fine').execute()]],
+  ])('is done with %s', async (_, rollback) => {
+    expect((await undoing(rollback)).result.rolledBack).toBe(true);
+  });
+
+  test.each([(run) => run.result, ({ result }) => ({ result })])(
+    "is done with its run's own failure",
+    async (rollback) => {
+      expect((await task('Own', fails, { rollback }).execute()).rolledBack).toBe(true);
+    },
+  );
 
   test.each([() => undefined, (run) => run.skip()])('is done with a success or a skip', async (work) => {
     expect((await undoing(() => task('Refund', work).execute())).result.rolledBack).toBe(true);

@@ -1,7 +1,6 @@
 /** The attempts at one undo: calling `rollback`, its time limit, and what follows when it throws. */
 import { checker } from '../../model/definition/checker.js';
-import { faultOf } from '../../model/faults/fault.js';
-import { isResult, lineageOf } from '../../model/result/result.js';
+import { isResult } from '../../model/result/result.js';
 import { andThen } from '../../support/async.js';
 import type { Run } from '../../types/run.js';
 import { Frame } from '../calls/frame.js';
@@ -13,21 +12,17 @@ import type { Execution } from '../run/execution.js';
 import { instruments } from '../run/instruments.js';
 import { startTimer } from '../run/timers.js';
 import { review } from './outstanding.js';
+import { checkUndone } from './returned.js';
 import type { Pass } from './undo.js';
 
-/** A result that failed, alone or in a list as `Promise.all` gives it, is a failure of the undo. */
-function throwIfFailed(value: unknown): void {
-  const failed = (Array.isArray(value) ? (value as unknown[]) : [value]).find((one) => isResult(one) && one.failed);
-  if (isResult(failed)) throw lineageOf(failed).verdict.threw ? failed.cause : faultOf(failed);
-}
-
 const callUndo = (frame: Frame, rollback: (run: Run) => unknown): unknown =>
-  andThen(callIn(frame, rollback), (value) => {
-    throwIfFailed(value);
-    // An undo that has timed out and could tell may have returned for that very reason.
-    const mayHaveGivenUp = frame.cancellation && frame.canTellOfAbort && !(isResult(value) && value.success);
-    if (mayHaveGivenUp) throw frame.cancellation!.cause;
-  });
+  andThen(callIn(frame, rollback), (value) =>
+    andThen(checkUndone(value, frame.execution.id), () => {
+      // An undo that has timed out and could tell may have returned for that very reason.
+      const mayHaveGivenUp = frame.cancellation && frame.canTellOfAbort && !(isResult(value) && value.success);
+      if (mayHaveGivenUp) throw frame.cancellation!.cause;
+    }),
+  );
 
 function endPass(execution: Execution, state: 'settled' | 'left'): void {
   const { undo, outcome, output } = execution;
