@@ -19,6 +19,7 @@ import { TimerEffect } from './timer-effect.js';
 import type { Wait } from './waits.js';
 
 export class RunJournal implements Driver {
+  readonly waitsForCancelledCalls = true;
   hasLetGo = false;
   isParked = false;
   readonly places = new Places();

@@ -4,6 +4,7 @@ import type { Cancellation, Frame } from '../calls/frame.js';
 import { report } from '../logging/report.js';
 import type { Execution } from '../run/execution.js';
 import { startTimer } from '../run/timers.js';
+import { noteCancelledCall } from '../undo/cancelled-calls.js';
 import { watchStray } from '../undo/strays.js';
 
 export const cancellationOf = ({ language }: Execution, cause?: unknown): Cancellation => ({
@@ -40,7 +41,11 @@ function abortRun(execution: Execution, cancellation: Cancellation, nested: Exec
 /** Every signal aborts before any chart hears of it, so no run can go on in the belief that its parent does. */
 function cancelAll(runs: Execution[], cancellation: Cancellation): void {
   const aborted: Execution[] = [];
-  for (const run of runs) if (abortRun(run, cancellation, runs)) aborted.push(run);
+  for (const run of runs) {
+    const isCall = !run.workflow && run.placement.parent?.cancellation;
+    if (isCall && run.link.actor && !run.driver.waitsForCancelledCalls) noteCancelledCall(run);
+    if (abortRun(run, cancellation, runs)) aborted.push(run);
+  }
   for (const run of aborted) run.link.send('cancel');
 }
 

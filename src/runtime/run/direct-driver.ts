@@ -22,6 +22,7 @@ export class DirectDriver implements Driver {
   readonly isMuted = false;
   readonly hasLetGo = false;
   readonly isParked = false;
+  readonly waitsForCancelledCalls = false;
   readonly #pacer: Pacer;
 
   constructor(clock: Clock | undefined) {

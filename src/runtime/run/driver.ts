@@ -22,6 +22,8 @@ export interface Driver {
   readonly hasLetGo: boolean;
   /** Whether it has let go only because the run is waiting, to go on later. */
   readonly isParked: boolean;
+  /** Whether the outermost result is given only once the tasks that cancelled code executed have ended. */
+  readonly waitsForCancelledCalls: boolean;
   /** Milliseconds on the clock that durations are measured by. */
   now(): number;
   /** Takes a run in, before anything else is known of it. */

@@ -44,7 +44,7 @@ export function finalizeOutcome(execution: Execution): void {
   const result = new RunResult(facts, outcome.verdict, execution.above?.placement.index);
   outcome.finalize(result);
   chain.fill(asResult(result));
-  if (execution.undo.outstanding) tally(execution);
+  if (execution.undo.needsTally) tally(execution);
   if (calls.frame.cancellation) calls.replaceFrame();
 }
 
@@ -65,7 +65,7 @@ export function finish(execution: Execution): void {
   writeBack(execution);
   execution.outcome.result!.duration = execution.driver.now() - execution.placement.startedAt;
   if (execution === execution.family.root) execution.family.tallyAll();
-  else if (execution.undo.outstanding) tally(execution);
+  else if (execution.undo.needsTally) tally(execution);
   report.finished(execution);
   leave(execution);
 }

@@ -3,6 +3,7 @@ import { asResult } from '../../model/result/result.js';
 import type { Values } from '../../support/objects.js';
 import { LINEAGE } from '../../support/shared.js';
 import type { Execution } from '../run/execution.js';
+import { windingUpIn } from './cancelled-calls.js';
 
 /** Whether there is work that a rollback would take back. */
 export const canUndo = ({ plan: { blueprint }, settings }: Execution): boolean =>
@@ -11,9 +12,8 @@ export const canUndo = ({ plan: { blueprint }, settings }: Execution): boolean =
 /** A stand-in is seen as the run that it undoes. */
 const callerOf = ({ above }: Execution): Execution | undefined => above && (above.undo.original ?? above);
 
-/** The runs, of this one and all nested in it, whose effect is outstanding: each before its steps, as declared. */
-export function outstandingIn(execution: Execution): Execution[] {
-  const runs = (execution.undo.original ?? execution).undo.outstanding ?? [];
+/** Each run before its steps, as declared. */
+function inOrder(runs: Iterable<Execution>): Execution[] {
   const paths = Array.from(runs, (run) => {
     const path: number[] = [];
     for (let link = run; link.above; link = link.above) {
@@ -28,6 +28,10 @@ export function outstandingIn(execution: Execution): Execution[] {
   });
   return paths.map(({ run }) => run);
 }
+
+/** The runs, of this one and all nested in it, whose effect is outstanding. */
+export const outstandingIn = (execution: Execution): Execution[] =>
+  inOrder((execution.undo.original ?? execution).undo.outstanding ?? []);
 
 /** Tells the runs above whether the run's own effect is outstanding. A task that executes a workflow must not hide that. */
 export function review(execution: Execution): void {
@@ -47,11 +51,15 @@ export function tally(execution: Execution): void {
   const { result } = outcome;
   if (!result || run.family.isSealed) return;
   const isOver = undo.stage === 'ended' || undo.rollback?.isDecided === true;
-  result.rolledBack = isOver && canUndo(run) && !undo.outstanding?.size;
+  const windingUp = undo.cancelledCalls ? windingUpIn(run) : undefined;
+  result.rolledBack = isOver && canUndo(run) && !undo.outstanding?.size && !windingUp?.length;
+  if (windingUp?.length) {
+    undo.outstanding ??= new Set();
+    run.family.noteOwing(run);
+  }
   if (!undo.outstanding) return;
-  result.outstanding = Object.freeze(
-    outstandingIn(run).flatMap(({ outcome }) => (outcome.result ? asResult(outcome.result) : [])),
-  );
+  const runs = inOrder(new Set([...undo.outstanding, ...(windingUp ?? [])]));
+  result.outstanding = Object.freeze(runs.flatMap(({ outcome }) => (outcome.result ? asResult(outcome.result) : [])));
   result[LINEAGE].owner = run;
 }
 

@@ -34,6 +34,8 @@ export class Undo {
   stage: 'standing' | Rollback | 'ended' = 'standing';
   /** The runs, of this one and all nested in it, whose effect is outstanding. */
   outstanding: Set<Execution> | undefined;
+  /** The calls at any depth below it that were cancelled with their caller, and have not ended. */
+  cancelledCalls: Set<Execution> | undefined;
   /** The async context of its rollback, kept while abandoned work may still need another. */
   scopeForLateWork: AsyncScope | undefined;
   /** How many of the run's hook errors came before this stand-in. */
@@ -56,6 +58,11 @@ export class Undo {
 
   get isRunning(): boolean {
     return typeof this.stage === 'object';
+  }
+
+  /** Whether its result may have something to list as outstanding. */
+  get needsTally(): boolean {
+    return this.outstanding !== undefined || this.cancelledCalls !== undefined;
   }
 
   get hasDebts(): boolean {
