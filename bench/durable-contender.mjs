@@ -53,7 +53,11 @@ async function taskchart() {
   });
   const each = { input: (_run, row) => ({ row }), into: 'imported', concurrency: 10 };
   const Import = defineWorkflow({ name: 'Import' }).each((run) => run.context.rows, Row, each);
-  const tasks = [...Object.values(flows), Refund, Import];
+  const Count = defineTask({ name: 'Count', work: (run) => ({ left: run.context.left - 1 }) });
+  const Long = defineWorkflow({ name: 'Long' })
+    .repeat(Count, { until: (run) => run.context.left === 0, max: 100_000 })
+    .step([Approval, Resumed]);
+  const tasks = [...Object.values(flows), Refund, Import, Long];
   const worker = await startWorker({ tasks, version: '1', databaseUrl, concurrency: CONCURRENCY });
   const finish = async (task, given) => check(await (await worker.start(task, given)).result());
   return {
@@ -83,6 +87,16 @@ async function taskchart() {
       if (context.imported.length !== count)
         throw new Error(`${context.imported.length} of ${count} rows were imported`);
       return (user + system) / 1e6;
+    },
+    /** Gives the milliseconds from an answer to the next step, for a run that is parked after so many rounds. */
+    async wake(rounds) {
+      const handle = await worker.start(Long, { left: rounds });
+      while ((await worker.list({ task: 'Long', waiting: true })).length === 0) await sleep(100);
+      // A long run stays on its worker for up to three seconds.
+      await sleep(4_000);
+      const sentAt = Date.now();
+      await handle.answer(Approval, { approved: true });
+      return check(await handle.result()).context.resumedAt - sentAt;
     },
     /** With no runs, it counts what an idle worker asks in two seconds. */
     async cost({ steps, runs }) {

@@ -148,10 +148,12 @@ await laden.stop();
 const alone = async ({ ask }) => (await outOfStep(), 1000 * (await ask('run', { runs: 1, pollingIntervalMs: 5 })));
 const idle = await inTurns([ours, bare], 5, 81, alone);
 await bare.stop();
+const [wakes] = await inTurns([ours], 0, 3, ({ ask }) => ask('wake', 1_000));
 printSpreads('Milliseconds', [
   spread('One run on an idle worker', idle[0]),
   spread('The same on bare DBOS', idle[1]),
   spread('From an answer to the next step', answers),
+  spread('The same after 1,000 rounds of a loop', wakes),
 ]);
 
 await measureCosts(ours);

@@ -36,11 +36,11 @@ async function makeTrouble(workers, proxy) {
     await admin.query(`ALTER SYSTEM SET default_transaction_read_only = ${state}`);
     await admin.query('SELECT pg_reload_conf()');
   };
-  let [one, two] = await Promise.all([spawn('1'), spawn('1')]);
+  const [doomed, two] = await Promise.all([spawn('1'), spawn('1')]);
   return async () => {
     await sleep(1_500);
-    await workers.kill(one);
-    one = await spawn('1');
+    await workers.kill(doomed);
+    const one = await spawn('1');
     proxy.cut();
     await sleep(1_500);
     await readOnly('on');

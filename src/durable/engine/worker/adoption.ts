@@ -90,7 +90,7 @@ export class Adoption {
   }
 
   /** It adopts what is unattended in two sweeps in a row, or in one where other workers are known to be dead. */
-  async sweep({ isUrgent = false, othersAreDead = false }): Promise<void> {
+  async sweep({ isUrgent, othersAreDead }: Record<'isUrgent' | 'othersAreDead', boolean>): Promise<void> {
     if (!isUrgent && this.#doubts.size === 0 && Date.now() < this.#restUntil) return;
     const { sql } = this.store;
     const earlier = this.#doubts;
