@@ -37,6 +37,18 @@ describe('failWith', () => {
     expect(result.failure).toEqual({ code: 'short', data: { cents: 5 } });
   });
 
+  test.each([
+    ['zod', z.object({ rows: z.any(), more: z.any().default({ cc: [] }) })],
+    ['valibot', v.object({ rows: v.any(), more: v.optional(v.any(), { cc: [] }) })],
+  ])("a default of a %s schema is each run's own, and what was given stays the same object", async (_, short) => {
+    const rows = [{ id: 1 }];
+    const Pay = task('Pay', (run) => run.failWith('short', { rows }), { failures: { short } });
+    (await Pay.execute()).failure.data.more.cc.push('ann');
+    const { data } = (await Pay.execute()).failure;
+    expect(data.more).toEqual({ cc: [] });
+    expect(data.rows).toBe(rows);
+  });
+
   test("works in middleware, callbacks and a workflow's own functions, and next() tells of it", async () => {
     const expire = (run) => run.failWith('expired');
     const told = [];

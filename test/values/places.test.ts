@@ -99,6 +99,7 @@ describe.each([...Object.entries(PLACES), ['a stored run', stored]])('%s', (plac
   test.each([
     ['thrown', charge],
     ['given as metadata', (run) => charge().catch((error) => run.fail(error.message, error))],
+    ['taken apart', (run) => charge().catch(({ message, config }) => run.fail(message, { config }))],
   ])('holds no credential of an axios error that is %s', async (_, work) => {
     const text = await textOf(flowOf(work));
     expect(text).toContain('status code 503');

@@ -7,6 +7,7 @@ import { show, unknownName } from '../../support/text.js';
 import type { Failure } from '../../types/failure.js';
 import type { Schema, Validation } from '../../types/schema.js';
 import { isSchema } from '../schema/contract.js';
+import { dataIn, unshared } from '../schema/defaults.js';
 import type { Blueprint } from './blueprint.js';
 import type { Checker } from './checker.js';
 
@@ -28,6 +29,12 @@ function validateNow(schema: Schema, data: unknown): Validation {
   return { issues: [{ message: 'its schema is async, and must not be' }] };
 }
 
+/** What was not given may be a default, which the schema hands to every run. */
+function withOwnDefaults(parsed: unknown, data: unknown): unknown {
+  const given = dataIn([data]);
+  return unshared(parsed, (part) => !given.has(part));
+}
+
 /** Throws `TypeError` for a code that is not declared, or data that its schema refuses. */
 export function toFailure(blueprint: Blueprint, code: unknown, data: unknown, isSecret: IsSecret): Failure {
   const { name, failures } = blueprint;
@@ -39,7 +46,7 @@ export function toFailure(blueprint: Blueprint, code: unknown, data: unknown, is
   }
   const asGiven = validateNow(failures[code]!, data);
   const { value, issues } = asGiven.issues && data === undefined ? validateNow(failures[code]!, {}) : asGiven;
-  if (!issues) return Object.freeze({ code, data: value });
+  if (!issues) return Object.freeze({ code, data: withOwnDefaults(value, data) });
   const problems = Array.from(issues, (issue) => {
     const path = pathOf(issue);
     const given = path.reduce((part, key) => (isObject(part) ? part[key] : undefined), data);

@@ -84,7 +84,8 @@ export function viewOf(value: object, mayStandIn: boolean): Opened {
   if (tag === 'Map' || value instanceof Map) return mapView(value as Map<unknown, unknown>);
   if (tag === 'RegExp') return { leaf: String(value) };
   if (isPlumbing(value)) return { leaf: `[${value.constructor?.name ?? 'Object'}]` };
-  // The response of an HTTP client holds its request, as its errors do.
-  const isExchange = isPlumbing(Object.getOwnPropertyDescriptor(value, 'request')?.value);
+  // The response of an HTTP client holds its request, as its errors and axios's `config` do.
+  const isExchange =
+    isPlumbing(Object.getOwnPropertyDescriptor(value, 'request')?.value) || Object.hasOwn(value, 'transformRequest');
   return isExchange || OF_AN_ERROR in value ? { ...fieldsView(value), guards: true } : fieldsView(value);
 }
