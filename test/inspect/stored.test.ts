@@ -183,6 +183,8 @@ describe.skipIf(!hasBrowser)('the page over stored runs', () => {
     const search = view.page.getByLabel('Search');
     await search.fill('toler');
     await textsOf('nav strong').toEqual(['tolerant']);
+    await search.fill('newer-1');
+    await textsOf('nav li:nth-child(-n + 2) strong').toEqual(['newer-1', 'newer-150']);
     await search.fill('has expired');
     await textsOf('nav strong').toEqual(['tolerant']);
     await press('Stop');

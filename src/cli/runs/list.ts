@@ -1,4 +1,4 @@
-import { causeOf } from '../../inspect/stored/causes.js';
+import { withCauses } from '../../inspect/stored/causes.js';
 import { rowOf, rowsOf, STORED_STATUSES } from '../../inspect/stored/desk.js';
 import { startOf } from '../../inspect/wording.js';
 import type { RunRow } from '../../types/operations.js';
@@ -60,11 +60,11 @@ export const list: Command = {
       if (given.has('json')) return (printJson(rows.map(rowAsJson)), EXIT.done);
 
       // Why a run failed says nothing of why it could not be undone.
-      for (const row of rows.filter(({ outstanding }) => outstanding > 0).slice(0, TABLE_ROWS)) {
-        row.reason = await causeOf(desk.operations, row);
-      }
+      const owing = rows.filter(({ outstanding }) => outstanding > 0).slice(0, TABLE_ROWS);
+      const explained = new Map((await withCauses(desk.operations, owing)).map((row) => [row.id, row]));
+      const cells = rows.map((row) => cellsOf(explained.get(row.id) ?? row));
       const heading = ['ID', 'TASK', 'STATUS', 'VERSION', 'CREATED', 'OUTSTANDING', 'NOTE'];
-      printAll(rows.length > 0 ? table([heading, ...rows.map(cellsOf)]) : ['No runs match.']);
+      printAll(rows.length > 0 ? table([heading, ...cells]) : ['No runs match.']);
       if (found.length > limit)
         tell('', `There are more. Raise --limit, or go on with --after=${quoted(rows.at(-1)!.id)}`);
       if (Object.values(query).every((value) => value === undefined)) {

@@ -1,6 +1,7 @@
 /** Why runs need a person. */
 import type { Operations, RunQuery, RunReport, RunRow, StepReport } from '../../types/operations.js';
 import type { Cause } from '../protocol.js';
+import { inLanes, READ_AT_ONCE } from './lanes.js';
 
 const RUNS_READ = 50;
 const LONGEST = 300;
@@ -19,8 +20,7 @@ export function whyOutstanding({ root }: RunReport): string {
   return abandoned ? `${name} was abandoned, and may have landed` : `${name} has not been undone`;
 }
 
-/** For a run that is outstanding or set aside. If its records cannot be read, it says why not. */
-export async function causeOf(operations: Operations, row: RunRow): Promise<string> {
+async function causeOf(operations: Operations, row: RunRow): Promise<string> {
   if (row.status === 'setAside') return row.reason ?? 'no reason can be read';
   try {
     const report = await operations.report(row.id);
@@ -30,11 +30,15 @@ export async function causeOf(operations: Operations, row: RunRow): Promise<stri
   }
 }
 
+/** The rows, each outstanding or set aside, with its cause for a reason. If its records cannot be read, that says why not. */
+export const withCauses = (operations: Operations, rows: RunRow[]): Promise<(RunRow & { reason: string })[]> =>
+  inLanes(rows, READ_AT_ONCE, async (row) => ({ ...row, reason: await causeOf(operations, row) }));
+
 /** The causes of the latest runs that match, the commonest first. */
 export async function causesOf(operations: Operations, query: Partial<RunQuery>): Promise<Cause[]> {
   const causes = new Map<string, Cause>();
-  for (const row of await operations.search({ ...query, limit: RUNS_READ })) {
-    const text = `${row.task}: ${await causeOf(operations, row)}`.slice(0, LONGEST);
+  for (const row of await withCauses(operations, await operations.search({ ...query, limit: RUNS_READ }))) {
+    const text = `${row.task}: ${row.reason}`.slice(0, LONGEST);
     if (!causes.has(text)) causes.set(text, { text, runs: 0, latest: row.id });
     causes.get(text)!.runs += 1;
   }

@@ -1,10 +1,10 @@
 /** Pages of stored runs. The database filters them and finds ids. Steps may be encrypted, so those are searched here. */
-import type { Operations, RunQuery, RunRow, StepReport } from '../../types/operations.js';
+import type { Operations, RunQuery, StepReport } from '../../types/operations.js';
 import type { StoredPage } from '../protocol.js';
+import { inLanes, READ_AT_ONCE } from './lanes.js';
 
 const PAGE = 50;
 const SEARCHED_PER_PAGE = 100;
-const READ_AT_ONCE = 4;
 
 type Query = Omit<RunQuery, 'limit'>;
 
@@ -20,7 +20,7 @@ export class Finder {
   async page(query: Query, text: string | undefined, by: string | undefined): Promise<StoredPage> {
     if (text === undefined) return this.#rows(query, PAGE);
     if (by !== 'steps') {
-      const page = await this.#rows({ ...query, idPrefix: text }, PAGE);
+      const page = await this.#byId(query, text);
       if (by === 'id' || page.rows.length > 0) return page;
     }
     return this.#bySteps(query, text.toLowerCase());
@@ -31,21 +31,21 @@ export class Finder {
     return { rows: rows.slice(0, limit), next: rows.length > limit ? rows[limit - 1]!.id : undefined };
   }
 
+  /** The run with just that id comes first, or `order-17` would be pages behind `order-17000`. */
+  async #byId(query: Query, text: string): Promise<StoredPage> {
+    const { rows, next } = await this.#rows({ ...query, idPrefix: text }, PAGE);
+    const exact = query.after === undefined ? await this.operations.search({ ...query, id: text, limit: 1 }) : [];
+    return { rows: [...exact, ...rows.filter(({ id }) => id !== text)], next };
+  }
+
   async #bySteps(query: Query, text: string): Promise<StoredPage> {
     const { rows, next } = await this.#rows(query, SEARCHED_PER_PAGE);
-    const found = new Set<RunRow>();
     let unreadable = 0;
-    const queue = rows.values();
-    const read = async (): Promise<void> => {
-      for (const row of queue) {
-        const report = await this.operations.report(row.id).catch(() => void (unreadable += 1));
-        const isNamed = [row.id, row.task, row.reason, report?.correlationId].some((word) =>
-          word?.toLowerCase().includes(text),
-        );
-        if (isNamed || (report && mentions(report.root, text))) found.add(row);
-      }
-    };
-    await Promise.all(Array.from({ length: READ_AT_ONCE }, read));
-    return { rows: rows.filter((row) => found.has(row)), next, searched: { runs: rows.length, unreadable } };
+    const found = await inLanes(rows, READ_AT_ONCE, async ({ id, task, reason }) => {
+      const report = await this.operations.report(id).catch(() => void (unreadable += 1));
+      const isNamed = [id, task, reason, report?.correlationId].some((word) => word?.toLowerCase().includes(text));
+      return isNamed || (!!report && mentions(report.root, text));
+    });
+    return { rows: rows.filter((_, index) => found[index]), next, searched: { runs: rows.length, unreadable } };
   }
 }

@@ -4,6 +4,7 @@ import type { Action, Mended } from '../protocol.js';
 import { hasEnded } from '../wording.js';
 import { whyOutstanding } from './causes.js';
 import { rowOf, rowsOf, type Desk } from './desk.js';
+import { inLanes } from './lanes.js';
 
 const AT_ONCE = 25;
 /** Long enough for a request to be stored, and for a worker that is restarting to come back. */
@@ -96,12 +97,7 @@ export async function allFor(desk: Desk, action: 'resume' | 'retry-rollback', ta
 
 /** Acts once on each run. One that cannot be mended does not hold up the others. */
 export async function mend(desk: Desk, action: Action, ids: string[], options: MendOptions): Promise<void> {
-  const queue = ids.values();
-  const work = async (): Promise<void> => {
-    for (const id of queue) {
-      if (options.signal?.aborted) return;
-      options.onEach({ id, ...(await mendOne(desk, action, id, options)) });
-    }
-  };
-  await Promise.all(Array.from({ length: AT_ONCE }, work));
+  await inLanes(ids, AT_ONCE, async (id) => {
+    if (!options.signal?.aborted) options.onEach({ id, ...(await mendOne(desk, action, id, options)) });
+  });
 }
