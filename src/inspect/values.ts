@@ -58,11 +58,17 @@ export function impressionOf(execution: Execution): Impression {
   return impression;
 }
 
+/** A value that is shown only in part may have changed though it looks the same. Any other was merely copied. */
+const PARTLY_SHOWN = /"\[|…/;
+
 export function changesBetween(earlier: Impression, later: Impression): NonNullable<TaskRecord['changes']> {
   const read = (json: string | undefined): unknown => json && JSON.parse(json);
   return [...new Set([...earlier.keys(), ...later.keys()])]
     .map((key) => ({ key, before: earlier.get(key), after: later.get(key) }))
-    .filter(({ before, after }) => before?.json !== after?.json || !Object.is(before?.value, after?.value))
+    .filter(
+      ({ before, after }) =>
+        before?.json !== after?.json || (!Object.is(before!.value, after!.value) && PARTLY_SHOWN.test(after!.json)),
+    )
     .slice(0, MAX_VALUES)
     .map(({ key, before, after }) => ({ key, before: read(before?.json), after: read(after?.json) }));
 }

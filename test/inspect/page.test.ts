@@ -84,11 +84,22 @@ describe.skipIf(!hasBrowser)("the inspector's page", () => {
     const work = (run) => {
       run.context.cart.paid = true;
       run.errors.add('card', 'has expired');
-      return { accessToken: 'hunter2' };
+      return { accessToken: 'hunter2', apiKey: 'new', lines: [...run.context.lines] };
     };
-    await task('Pay', work, { input: z.object({ password: z.string() }) }).execute({ password: 'hunter2', cart: {} });
+    await task('Pay', work, { input: z.object({ password: z.string() }) }).execute({
+      password: 'hunter2',
+      cart: {},
+      apiKey: 'old',
+      lines: [1],
+    });
     await page.goto(inspector.url);
-    await textsOf('.change').toEqual(['− cart: {}', '+ cart: {"paid":true}', '+ accessToken: "[FILTERED]"']);
+    await textsOf('.change').toEqual([
+      '− cart: {}',
+      '+ cart: {"paid":true}',
+      '− apiKey: "[FILTERED]"',
+      '+ apiKey: "[FILTERED]"',
+      '+ accessToken: "[FILTERED]"',
+    ]);
     await textsOf('[aria-label=Input] pre').toEqual(['{ "password": "[FILTERED]" }']);
     await textsOf('[aria-label=Errors] p').toEqual(['card has expired']);
     expect(await page.content()).not.toContain('hunter2');

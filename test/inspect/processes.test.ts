@@ -55,6 +55,14 @@ describe.skipIf(!hasBrowser)('the page over live business processes', () => {
     await textsOf('[aria-label=Outstanding], nav strong').toEqual([]);
   });
 
+  test('a step that has no rollback is not drawn as undone, whatever callbacks it has', async () => {
+    const Price = task('Price', undefined, { callbacks: { beforeRollback() {} } });
+    await workflow('Order')
+      .step([Price, tracker().step('Reserve'), task('Ship', fails)])
+      .execute();
+    await textsOf('[role=treeitem]:has(.bar.undo) .name').toEqual(['Order', 'Reserve']);
+  });
+
   test('an undo that hangs is shown as timed out, until it succeeds after all', async () => {
     const { open, opened } = gate();
     await task('Charge', fails, { rollback: () => opened, settings: { rollbackTimeout: 5 } }).execute();

@@ -22,6 +22,8 @@ function segmentsOfTask(task: TaskRecord, now: number): Segment[] {
   for (const [index, { at, state, chart, event }] of moves.entries()) {
     if (ENDS.includes(state) || event === 'stopped') continue;
     const isUndo = chart === 'rollback' || /rollback|undo/i.test(state);
+    // A step with no rollback still passes through its rollback callbacks.
+    if (isUndo && !task.undo) continue;
     const kind = /^(waiting|sleeping)/.test(state)
       ? 'waiting'
       : isUndo
