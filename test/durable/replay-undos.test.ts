@@ -155,6 +155,15 @@ describe('an undo that times out', () => {
     expect(log).toEqual(['A', 'B', 'undo B', 'undo B', 'undo A', 'undo A']);
   });
 
+  test('and succeeds while that is being stored is not repeated', async () => {
+    const { log, step } = tracker();
+    const { open, opened } = gate();
+    const settings = { rollbackTimeout: 1, rollbackRetries: 1 };
+    const run = storedRun(step('A', fails, { rollback: () => opened, settings }));
+    run.diesAt = (when) => void (when === 'after' && run.batches.at(-1).includes('"due"') && open());
+    expect([(await run.finish()).rolledBack, log]).toEqual([true, ['A', 'undo A']]);
+  });
+
   test('and succeeds after the run has ended is not repeated', async () => {
     const { log, step } = tracker();
     const { open, opened } = gate();
@@ -165,6 +174,19 @@ describe('an undo that times out', () => {
     expect((await run.retryRollback()).rolledBack).toBe(true);
     expect(log).toEqual(['A', 'undo A']);
   });
+});
+
+test('a task that is cancelled while it is parked answers only for what its attempts wrote', async () => {
+  const outputs = [];
+  const work = ({ context }) => ((context.holdId = 'h1'), Promise.reject(new Error('503')));
+  const Charge = task('Charge', work, {
+    ...{ returns: ['chargeId', 'holdId'], settings: { retries: 1, retryDelay: HOUR } },
+    rollback: ({ result }) => void outputs.push(result.output),
+  });
+  const run = storedRun(Charge, { chargeId: 'someone_elses', holdId: 'h1' });
+  await run.attempt();
+  run.cancel();
+  expect([(await run.finish()).output, outputs]).toEqual([{ holdId: 'h1' }, [{ holdId: 'h1' }]]);
 });
 
 describe('abandoned work', () => {

@@ -3,6 +3,7 @@ import { captureScope } from '#platform';
 import type { Frame } from '../../runtime/calls/frame.js';
 import { callIn, type Call } from '../../runtime/calls/invoke.js';
 import type { Execution } from '../../runtime/run/execution.js';
+import type { Debt } from '../../runtime/undo/debts.js';
 import type { Values } from '../../support/objects.js';
 import type { Next } from '../../types/hooks.js';
 import { encode } from '../stored/codec.js';
@@ -22,6 +23,9 @@ const GIVES: Record<string, [key: string, name: string]> = {
   each: ['items', 'items'],
 };
 
+/** The debts whose undo has succeeded, while that is being stored. */
+const beingSettled = new WeakSet<Debt>();
+
 export class CallEffect implements Effect, Occupant {
   /** What the chart waits for in place of the function. */
   readonly ended: Promise<unknown>;
@@ -29,6 +33,8 @@ export class CallEffect implements Effect, Occupant {
   readonly #inHand = new Set<unknown>();
   readonly #scope = captureScope();
   readonly #frame: Frame;
+  /** Set if it is an undo. */
+  readonly #debt: Debt | undefined;
   #settle!: (threw: boolean, value: unknown) => void;
 
   constructor(
@@ -38,6 +44,7 @@ export class CallEffect implements Effect, Occupant {
     protected readonly books: Books,
   ) {
     this.#frame = execution.calls.frame;
+    this.#debt = call.hook === 'rollback' ? execution.undo.rollback!.pass!.debt : undefined;
     this.ended = new Promise((resolve, reject) => (this.#settle = (threw, value) => (threw ? reject : resolve)(value)));
   }
 
@@ -48,7 +55,12 @@ export class CallEffect implements Effect, Occupant {
 
   start(): void {
     // A call that was abandoned before a crash is not made again.
-    if (this.isBusy) this.make();
+    if (!this.isBusy) return;
+    const debt = this.#debt;
+    if (!debt || (debt.state !== 'settled' && !beingSettled.has(debt))) return this.make();
+    // An attempt that had timed out has succeeded since this one was asked for.
+    this.trace();
+    this.end(false, undefined);
   }
 
   protected inScope<Value>(action: () => Value): Value {
@@ -95,7 +107,10 @@ export class CallEffect implements Effect, Occupant {
     this.tracer = undefined;
     if (hook === 'returns') traces.returns = Object.keys(execution.output.values);
     const problem = problems.join('. ') || undefined;
+    const settled = threw ? undefined : this.#debt;
+    if (settled) beingSettled.add(settled);
     books.ledger.append({ type: 'ended', key, hook, traces, problem, ...ending }, () => {
+      if (settled) beingSettled.delete(settled);
       refuse(execution, problem);
       this.#settle(threw, value);
     });

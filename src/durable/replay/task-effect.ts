@@ -132,7 +132,9 @@ export class TaskEffect implements Effect, Occupant {
     const { ledger, heap } = this.books;
     if (ledger.isClosed) return;
     const earlier = this.#pauses?.problems ?? [];
-    const state = this.#recorder.store((problems) => refuse(execution, [...earlier, ...problems].join('. ')));
+    const state = this.#recorder.store('outcome', (problems) =>
+      refuse(execution, [...earlier, ...problems].join('. ')),
+    );
     const verdict = storeVerdict(execution.outcome.verdict, heap.maxBytes, execution.chain.isSecret);
     ledger.append({ type: 'outcome', key, verdict, ...state }, () => {
       this.lateWork.noteStored(state.debts);

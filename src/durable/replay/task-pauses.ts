@@ -98,7 +98,7 @@ export class TaskPauses {
     const { count, errorsBefore } = execution.attempts;
     const known = this.problems.length;
     const state =
-      mayLeave && this.#canStore() ? recorder.store((problems) => this.problems.push(...problems)) : undefined;
+      mayLeave && this.#canStore() ? recorder.store('pause', (problems) => this.problems.push(...problems)) : undefined;
     if (state) recorder.trace();
     const pause: Pause = {
       ...{ retryAt, terms: this.#terms, attempts: count },

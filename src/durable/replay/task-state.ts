@@ -2,7 +2,7 @@
 import { markAbandoned } from '../../runtime/cancel/cancel.js';
 import { keepHookError } from '../../runtime/outcome/thrown.js';
 import type { Execution } from '../../runtime/run/execution.js';
-import { own, put, type Values } from '../../support/objects.js';
+import { own, pick, put, type Values } from '../../support/objects.js';
 import type { TaskState } from '../stored/format.js';
 import { decodeHookError } from '../stored/reports.js';
 import { storeHookError } from '../stored/verdicts.js';
@@ -40,17 +40,25 @@ export class TaskRecorder {
   }
 
   /** `judge` is told what cannot be stored, before the hook errors are. */
-  store(judge: (problems: string[]) => void): TaskState {
+  store(moment: 'pause' | 'outcome', judge: (problems: string[]) => void): TaskState {
     const { execution, books } = this;
     const { data, output, attempts, outcome, cancelling, chain } = execution;
     const problems: string[] = [];
+    // An attempt that threw answers only for what it wrote. The output itself is not settled until the outcome is.
+    const answeredFor = (values: Values): Values =>
+      moment === 'outcome'
+        ? values
+        : pick(
+            values,
+            Object.keys(values).filter((key) => output.wrote(key)),
+          );
     const [traces, values] = this.#tracer!.finish(problems, (writer) => {
       const stood = changedSince(execution);
       return {
         input: writer.storeAll(data.input, 'input', problems, { isCopy: true, isCounted: true }),
         // They come from the context, where any problem has been named.
-        output: writer.storeAll(output.values, 'output', [], { isCounted: true }),
-        stood: stood && writer.storeAll(stood, 'output', [], { isCopy: true, isCounted: true }),
+        output: writer.storeAll(answeredFor(output.values), 'output', [], { isCounted: true }),
+        stood: stood && writer.storeAll(answeredFor(stood), 'output', [], { isCopy: true, isCounted: true }),
       };
     });
     this.#tracer = undefined;

@@ -122,7 +122,8 @@ export class Output {
     this.values = values;
     this.#stood = stood;
     this.#found = undefined;
-    this.#snapshot = this.execution.plan.readsOutputInUndo ? new Snapshot().add(values).add(stood) : undefined;
+    const members = [...Object.values(values), ...Object.values(stood ?? {})];
+    this.#snapshot = this.execution.plan.readsOutputInUndo ? new Snapshot().add(members) : undefined;
   }
 
   /** The run's outcome is final. What it wrote, the run above has written too. */
