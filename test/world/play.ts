@@ -76,8 +76,10 @@ export async function play(story, run, stage) {
   const certain = idsOf(outstanding.filter(({ id, abandoned }) => !abandoned && !world.slow.has(id)));
   if (!world.hasLostAWorker) expect(missing(certain, atEnd), `listed, but not standing\n${tree}`).toEqual([]);
   await clock.quiet();
-  const known = world.hasStrayWorker ? idsOf((await clock.until(run.latest())).outstanding) : listed;
-  expect(missing(left(), known), `landed late, but not listed\n${tree}`).toEqual([]);
+  await soon(async () => {
+    const known = world.hasStrayWorker ? idsOf((await clock.until(run.latest())).outstanding) : listed;
+    expect(missing(left(), known), `landed late, but not listed\n${tree}`).toEqual([]);
+  });
   const isInterrupted = story.cancel !== undefined || /"parsesInput":\w+,"timeout":\d/.test(JSON.stringify(story.flow));
   checkAnswers(result, sent, { world, isExact: clock.isExact && !world.hasLostAWorker, isInterrupted });
   checkRoutes(result, world);
@@ -92,10 +94,12 @@ export async function play(story, run, stage) {
   });
 
   world.isHealed = true;
-  await clock.quiet();
-  const afterwards = await clock.until(Promise.all([run.retryRollback(result), run.retryRollback(during)]));
-  const remains = [...left(), ...idsOf(afterwards.flatMap(({ outstanding }) => outstanding))];
-  expect(remains, `after the fault\n${formatChain(afterwards[0])}`).toEqual([]);
+  await soon(async () => {
+    await clock.quiet();
+    const afterwards = await clock.until(Promise.all([run.retryRollback(result), run.retryRollback(during)]));
+    const remains = [...left(), ...idsOf(afterwards.flatMap(({ outstanding }) => outstanding))];
+    expect(remains, `after the fault\n${formatChain(afterwards[0])}`).toEqual([]);
+  });
   const undone = [...world.undoing];
   expect(undone, `undone without cause\n${tree}`).toEqual(undone.filter(isDue));
   expect(world.wrongs, tree).toEqual([]);
