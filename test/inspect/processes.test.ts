@@ -209,6 +209,16 @@ describe.skipIf(!hasBrowser)('the page over live business processes', () => {
     await textsOf('[aria-level="3"]').toEqual(['✗ Row item 4 source']);
   });
 
+  test('an effect that is outstanding deep in an item is named with that item', async () => {
+    const rollback = (run) => run.context.item === 'b' && Promise.reject(new Error('503'));
+    const Pay = workflow('Pay').step(task('Charge', undefined, { rollback }));
+    await workflow('PayAll')
+      .each(() => ['a', 'b'], Pay)
+      .step(task('Report', fails))
+      .execute();
+    await textsOf('[aria-label=Outstanding] li').toEqual(['Charge, item 2 could not be undone: [Error] 503']);
+  });
+
   test('a search finds a failure that was tolerated, even past the limit of tasks', async () => {
     await importing(5_010, [5_005]).execute();
     await task('Other').execute();

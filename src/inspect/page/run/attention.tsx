@@ -13,6 +13,12 @@ interface ListProps {
   select(node: Node): void;
 }
 
+/** The item that a step is, or is part of. */
+function itemOf(node: Node | undefined): string {
+  while (node && node.task.place?.item === undefined) node = node.parent;
+  return node ? `, item ${node.task.place!.item! + 1}` : '';
+}
+
 export function StepList({ nodes, most = LISTED, about, select }: ListProps): JSX.Element {
   return (
     <ul class="steps">
@@ -20,7 +26,7 @@ export function StepList({ nodes, most = LISTED, about, select }: ListProps): JS
         <li key={node.id}>
           <button class="link" onClick={() => select(node)}>
             {node.task.name}
-            {node.task.place?.item !== undefined && `, item ${node.task.place.item + 1}`}
+            {itemOf(node)}
           </button>{' '}
           {about(node)}
         </li>
