@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { SECRET, shops, until } from '../support/refund-shop.js';
-import { readOnlyUrlOf } from '../support/stored-runs.js';
+import { readOnlyUrlOf, restoreFirstRelease } from '../support/stored-runs.js';
 import { launchCommand, taskchart } from './command.js';
 
 vi.setConfig({ testTimeout: 180_000 });
@@ -178,6 +178,16 @@ test('a role that may only read can list and show, and is refused an action', as
   expect(await run('runs show order-1')).toMatchObject({ code: 0, out: expect.stringContaining('OUTSTANDING') });
   expect(await run('runs retry-rollback --all')).toMatchObject({ code: 1, err: expect.stringContaining('denied') });
   expect(shop.gateway.refunds).toEqual([]);
+});
+
+test('it finds and shows what needs a person in a database of the first release, with no worker', async () => {
+  const shop = await openShop({}, { isDeployed: false });
+  await restoreFirstRelease(shop.databaseUrl);
+  const { run, ids } = operatorOf(shop);
+  expect(await ids('--stuck')).toEqual(['set aside', 'refund']);
+  expect((await run('runs show refund')).out).toMatch(/OUTSTANDING[^]*retry-rollback refund/);
+  expect((await run('runs show failed')).out.match(/(?<=[✓✗] )\w+/g).join(' ')).toBe('Order A Inner B C D E');
+  expect((await run(['runs', 'show', 'in an undo'])).out).toContain('No worker that could go on with it is alive.');
 });
 
 test('a run that is set aside says why, and is resumed', async () => {

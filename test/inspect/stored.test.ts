@@ -1,4 +1,7 @@
 import { randomBytes } from 'node:crypto';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { connect } from 'taskchart/durable';
 import { startInspector } from 'taskchart/inspect';
@@ -22,6 +25,23 @@ test('runs must be a worker or a connection', async () => {
   await expect(startInspector({ runs: Promise.resolve() })).rejects.toThrow(
     'startInspector: runs must be what startWorker() or connect() resolves with, not an instance of Promise.',
   );
+});
+
+test('it serves the runs of a worker with an embedded database', async () => {
+  const dataDir = mkdtempSync(join(tmpdir(), 'taskchart-inspect-'));
+  onTestFinished(() => rmSync(dataDir, { recursive: true, force: true }));
+  const shop = await openShop({ databaseUrl: undefined, dataDir });
+  await shop.strand(2);
+  const { url, close } = await startInspector({ runs: shop.worker });
+  onTestFinished(close);
+  const { origin, searchParams } = new URL(url);
+  const ask = async (path, options) => (await fetch(`${origin}/stored/${path}&${searchParams}`, options)).json();
+
+  expect(await ask('causes?view=outstanding')).toMatchObject([{ runs: 2, latest: 'order-2' }]);
+  shop.gateway.isDown = false;
+  await ask('act?action=retry-rollback&all=true', { method: 'POST', headers: { origin } });
+  await until(async () => (await ask('overview?')).jobs[0].done === 2);
+  expect(shop.gateway.refunds.toSorted()).toEqual(['ch_order-1', 'ch_order-2']);
 });
 
 test("an action needs a POST with the token and the page's origin", async () => {

@@ -1,9 +1,23 @@
+import { readFileSync } from 'node:fs';
+import { DBOS } from '@dbos-inc/dbos-sdk';
 import pg from 'pg';
 
 async function withClient(databaseUrl, use) {
   const client = new pg.Client(databaseUrl);
   await client.connect();
   await use(client).finally(() => client.end());
+}
+
+/** Fills an empty database with the rows that the first release wrote. */
+export async function restoreFirstRelease(databaseUrl) {
+  const { tables } = JSON.parse(readFileSync('test/durable/fixtures/format-1-database.json', 'utf8'));
+  await DBOS.migrate(databaseUrl);
+  await withClient(databaseUrl, async (client) => {
+    for (const [table, rows] of Object.entries(tables)) {
+      const text = `INSERT INTO dbos.${table} SELECT * FROM json_populate_recordset(NULL::dbos.${table}, $1::text::json)`;
+      await client.query(text, [JSON.stringify(rows)]);
+    }
+  });
 }
 
 /** Makes a role that may only read, and gives its URL. A server can have one. */

@@ -32,11 +32,10 @@ export class StepTree {
   }
 
   update(key: string, fields: Fields): void {
-    this.#set(
-      this.#idOf(key),
-      key.startsWith('/') ? this.#idOf(key.slice(0, key.lastIndexOf('/'))) : undefined,
-      fields,
-    );
+    const above = key.startsWith('/') ? key.slice(0, key.lastIndexOf('/')) : undefined;
+    // In format 1 a workflow is first heard of through its steps, and takes its place in the order then.
+    if (above && !this.#nodes.has(this.#idOf(above))) this.update(above, {});
+    this.#set(this.#idOf(key), above === undefined ? undefined : this.#idOf(above), fields);
   }
 
   addNotes(notes: readonly Note[] | undefined): void {
