@@ -2,7 +2,7 @@
 import { SpanStatusCode } from '@opentelemetry/api';
 import { BasicTracerProvider, InMemorySpanExporter, SimpleSpanProcessor } from '@opentelemetry/sdk-trace-base';
 import { afterEach, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
-import { configure, defineWait, sleep } from 'taskchart';
+import { configure, defineTransaction, defineWait, sleep } from 'taskchart';
 import { circuitBreaker, circuitState, resetCircuits } from 'taskchart/breaker';
 import { enableTracing } from 'taskchart/otel';
 import { fails, memoryLogger, task, tick, tracker, workflow } from '../support/helpers.js';
@@ -135,6 +135,13 @@ test('a task that middleware executes as it unwinds does its work', async () => 
   const middleware = async (_run, next) => (await next(), log.push((await step('Unlock').execute()).status));
   await park(workflow('Flow', { middleware }).step(sleep(HOUR)));
   expect(log).toEqual(['Unlock', 'success']);
+});
+
+test("a workflow's transaction is not committed, and on waking the workflow fails and is undone", async () => {
+  const { log, step, note } = tracker();
+  const middleware = defineTransaction((work) => work({}).then(note('commit'), note('rollback')));
+  const result = await wake(await park(workflow('Flow', { middleware }).step([step('A'), sleep(HOUR)])));
+  expect([result.reason, log]).toEqual([expect.stringContaining('was lost'), ['A', 'rollback', 'undo A']]);
 });
 
 describe('a run that has failed, and waits to retry an undo,', () => {
