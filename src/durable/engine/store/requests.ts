@@ -46,7 +46,7 @@ export const requestRollback = (store: Store, id: string): Promise<void> =>
     cipherOf(store.keyring, run);
     if (run.status === 'setAside') throw new Error(`The run ${id} is set aside. Mend that and resume() it first.`);
     if (!run.has_end)
-      throw new Error(`The run ${id} has not ended, so it has no undo to retry. Its status is ${run.status}.`);
+      throw new Error(`The run ${id} has not ended, so it cannot retry its undos yet. Its status is ${run.status}.`);
     if (run.rollback_requests > run.rollbacks_served || (hasEnded(run) && run.outstanding === 0)) return;
     if (run.is_mirror) await moveOver(session, run);
     await session.rows(
