@@ -20,6 +20,16 @@ const lowest = [
   { find: /^zod\/(.+)$/, replacement: 'zod-lowest/$1' },
 ];
 
+/** The searches, which run in process but take too long for daily work. */
+const long = 'test/**/*.long.test.ts';
+
+const inProcess = {
+  maxWorkers: '100%',
+  setupFiles: process.env.INTERPRETER ? ['test/machines/interpreter.setup.ts'] : [],
+  // Aliases reach only the packages that vitest itself loads, and that zod imports itself by name.
+  server: { deps: { inline: process.env.LOWEST ? ['zod-lowest', /@xstate/, '@statelyai/inspect'] : [] } },
+};
+
 /** Projects run one after another, so that a heavy one cannot starve a test that has deadlines. */
 const inTurn = (...projects: Project['test'][]): Project[] =>
   projects.map((test, index) => ({ extends: true, test: { ...test, sequence: { groupOrder: index + 1 } } }));
@@ -48,15 +58,8 @@ export default defineConfig({
   test: {
     testTimeout: 30_000,
     projects: inTurn(
-      {
-        name: 'fast',
-        include: ['test/**/*.test.ts'],
-        exclude: slow,
-        maxWorkers: '100%',
-        setupFiles: process.env.INTERPRETER ? ['test/machines/interpreter.setup.ts'] : [],
-        // Aliases reach only the packages that vitest itself loads, and that zod imports itself by name.
-        server: { deps: { inline: process.env.LOWEST ? ['zod-lowest', /@xstate/, '@statelyai/inspect'] : [] } },
-      },
+      { name: 'fast', include: ['test/**/*.test.ts'], exclude: [...slow, long], ...inProcess },
+      { name: 'long', include: [long], testTimeout: 300_000, ...inProcess },
       {
         name: 'types',
         include: [],
