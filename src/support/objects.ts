@@ -1,4 +1,5 @@
-export type Values = Record<string, unknown>;
+/** `Record<string, unknown>`, written so that the compiler forgets this name, which a user's declaration files could not import. */
+export type Values = [Record<string, unknown>][0];
 
 export const isObject = (value: unknown): value is Record<PropertyKey, unknown> =>
   typeof value === 'object' && value !== null;
