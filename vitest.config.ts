@@ -23,9 +23,11 @@ const lowest = [
 /** The searches, which run in process but take too long for daily work. */
 const long = 'test/**/*.long.test.ts';
 
+const reset = 'test/support/reset.setup.ts';
+
 const inProcess = {
   maxWorkers: '100%',
-  setupFiles: process.env.INTERPRETER ? ['test/machines/interpreter.setup.ts'] : [],
+  setupFiles: process.env.INTERPRETER ? [reset, 'test/machines/interpreter.setup.ts'] : [reset],
   // Aliases reach only the packages that vitest itself loads, and that zod imports itself by name.
   server: { deps: { inline: process.env.LOWEST ? ['zod-lowest', /@xstate/, '@statelyai/inspect'] : [] } },
 };
@@ -66,7 +68,14 @@ export default defineConfig({
         typecheck: { enabled: true, include: ['test/**/*.test-d.ts'], tsconfig: 'test/tsconfig.json' },
       },
       // Each of these files starts several processes of its own.
-      { name: 'slow', include: slow, exclude: ['test/package/**'], maxWorkers: '50%', hookTimeout: 120_000 },
+      {
+        name: 'slow',
+        include: slow,
+        setupFiles: [reset],
+        exclude: ['test/package/**'],
+        maxWorkers: '50%',
+        hookTimeout: 120_000,
+      },
       {
         name: 'package',
         include: ['test/package/*.test.ts'],

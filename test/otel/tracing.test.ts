@@ -1,7 +1,7 @@
 import { context, SpanStatusCode, trace } from '@opentelemetry/api';
 import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-hooks';
 import { BasicTracerProvider, InMemorySpanExporter, SimpleSpanProcessor } from '@opentelemetry/sdk-trace-base';
-import { afterEach, beforeEach, expect, test } from 'vitest';
+import { afterEach, beforeEach, expect, onTestFinished, test } from 'vitest';
 import { interpret } from 'taskchart';
 import { enableTracing } from 'taskchart/otel';
 import { captureErrors, fails, task, throws, tick, tracker, untilAborted, workflow } from '../support/helpers.js';
@@ -109,7 +109,7 @@ test('enabling twice traces once, and turning it off lets open spans end', async
 
 test('a tracer that throws changes nothing', async () => {
   const errors = captureErrors();
-  enableTracing({ tracer: { startSpan: throws(new Error('broken')) } });
+  onTestFinished(enableTracing({ tracer: { startSpan: throws(new Error('broken')) } }));
   expect((await task('A').execute()).status).toBe('success');
   expect(errors()).toEqual(['taskchart: the tracer of A threw: [Error] broken']);
 });

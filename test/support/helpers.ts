@@ -1,11 +1,5 @@
-import { afterEach, vi } from 'vitest';
-import { defineTask, defineWorkflow, resetConfiguration } from 'taskchart';
-
-afterEach(() => {
-  resetConfiguration();
-  vi.useRealTimers();
-  vi.restoreAllMocks();
-});
+import { vi } from 'vitest';
+import { defineTask, defineWorkflow } from 'taskchart';
 
 export const task = (name, work = () => undefined, options = {}) => defineTask({ name, work, ...options });
 
