@@ -8,7 +8,7 @@ import { startPostgres } from '../test/support/postgres.mjs';
 import { Approval } from './durable-wait.mjs';
 import { atMost, figure, machine, median, pairedRatio, printTable, printTargets } from './report.mjs';
 
-const ROUNDS = Number(process.env.ROUNDS ?? 9);
+const ROUNDS = Number(process.env.ROUNDS ?? 7);
 const WAITING = Number(process.env.WAITING ?? 10_000);
 const RUNS = 300;
 const ROWS = 1_000;

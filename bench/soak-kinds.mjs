@@ -4,7 +4,7 @@
  */
 import { setImmediate as tick } from 'node:timers/promises';
 import { toPromise } from 'xstate';
-import * as z from 'zod';
+import * as z from '../node_modules/zod/index.js';
 import { answer, backoff, defineTask, defineTransaction, defineWait, defineWorkflow } from '../dist/index.js';
 import { interpret, retryRollback, sleep, timeout } from '../dist/index.js';
 

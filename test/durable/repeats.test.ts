@@ -9,7 +9,7 @@ import { crashing, storedRun } from '../support/memory-engine.js';
 test('a repeat that an open circuit refuses is still undone', async () => {
   resetCircuits();
   const { log, step } = tracker();
-  const middleware = circuitBreaker('gateway', { threshold: 1 });
+  const middleware = circuitBreaker('repeated', { threshold: 1 });
   const run = storedRun(
     workflow().step([
       step('Reserve'),

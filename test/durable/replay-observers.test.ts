@@ -116,18 +116,18 @@ describe.each(Object.entries(WAITS))('in %s', (_name, define) => {
   });
 
   test('a circuit counts nothing against it, and lets it go on once others have opened that', async () => {
-    const middleware = circuitBreaker('gateway', { threshold: 1, halfOpenAfter: 9 * HOUR });
+    const middleware = circuitBreaker('parked', { threshold: 1, halfOpenAfter: 9 * HOUR });
     const run = await park(define({ middleware }));
-    expect(circuitState('gateway')).toBe('closed');
+    expect(circuitState('parked')).toBe('closed');
     await task('Other', fails, { middleware }).execute();
-    expect([(await wake(run)).status, circuitState('gateway')]).toEqual(['success', 'open']);
+    expect([(await wake(run)).status, circuitState('parked')]).toEqual(['success', 'open']);
   });
 });
 
 test('a circuit counts a failure that comes after the wait', async () => {
-  const middleware = circuitBreaker('gateway', { threshold: 1, halfOpenAfter: 9 * HOUR });
+  const middleware = circuitBreaker('parked', { threshold: 1, halfOpenAfter: 9 * HOUR });
   await wake(await park(workflow('Flow', { middleware }).step([sleep(HOUR), Fail])));
-  expect(circuitState('gateway')).toBe('open');
+  expect(circuitState('parked')).toBe('open');
 });
 
 test('a task that middleware executes as it unwinds does its work', async () => {
