@@ -1,3 +1,4 @@
+import { setTimeout as pause } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { expect, test } from 'vitest';
@@ -19,11 +20,16 @@ function ledger() {
       refs.push(new WeakRef(row));
       return row;
     },
-    async held() {
-      // A WeakRef holds its target until the turn ends.
-      await tick();
-      gc();
-      return refs.filter((ref) => ref.deref()).length;
+    /** V8 holds a closure while another thread optimises it, so a count above `most` is taken again. */
+    async held(most = 0) {
+      for (let tries = 1; ; tries++) {
+        // A WeakRef holds its target until the turn ends.
+        await tick();
+        gc();
+        const count = refs.filter((ref) => ref.deref()).length;
+        if (count <= most || tries === 10) return count;
+        await pause(50);
+      }
     },
   };
 }
@@ -46,7 +52,7 @@ async function heldBy({ source = 'generator', define, options, around = {} }) {
   let during;
   const work = async (run) => {
     const { id } = run.context.item;
-    if (id === ITEMS - 1) during = await held();
+    if (id === ITEMS - 1) during = await held(options?.concurrency ?? 1);
     return { id };
   };
   const Flow = workflow('Flow', around).each(sources[source](row), define(work, row), {
