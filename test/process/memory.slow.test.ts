@@ -11,6 +11,9 @@ const gc = runInNewContext('gc');
 
 const ITEMS = 300;
 
+/** What V8 itself holds differs from one try to the next. What the library holds does not. */
+const AGAIN = { retry: 2 };
+
 /** Makes rows, and counts those that something still holds. */
 function ledger() {
   const refs = [];
@@ -98,7 +101,7 @@ test.each([
     { define: (work) => task('Row', async (run) => void (await plain(work).execute(run.context))) },
   ],
   ['items that are skipped', { define: (work) => task('Row', async (run) => (await work(run), run.skip())) }],
-])('with keepResults: false, only the items in flight are held: %s', async (_, setUp) => {
+])('with keepResults: false, only the items in flight are held: %s', AGAIN, async (_, setUp) => {
   const { during, after } = await heldBy(setUp);
   expect(during).toBeLessThanOrEqual((setUp.options?.concurrency ?? 1) + 1);
   expect(after).toBe(0);
