@@ -1,6 +1,7 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import * as z from 'zod';
 import { AnswerError, defineWait, sleep, timeout } from 'taskchart';
+import { Hold } from '../../src/durable/engine/worker/hold.js';
 import { DAY, useDatabase } from '../support/durable.js';
 import { fails, gate, sleep as pause, task, throws, tracker, workflow } from '../support/helpers.js';
 import { until } from '../support/workers.js';
@@ -105,6 +106,31 @@ test('waits side by side get their own answers, while a sibling still works and 
   await parked(handle);
   await handle.answer(Approval, { approved: true }, { key: 'ada' });
   expect((await handle.result()).context.votes).toEqual([{ approved: true }, { approved: false }]);
+});
+
+test.each([
+  ['plain', {}],
+  ['encrypted', { encryptionKeys: [Buffer.alloc(32, 7)] }],
+])('among many waits, an answer costs a transaction for its own wait alone: %s', async (_kind, options) => {
+  const claim = vi.spyOn(Hold.prototype, 'claim');
+  onTestFinished(() => claim.mockRestore());
+  const voters = Array.from({ length: 12 }, (_, index) => `voter-${index}`);
+  const Approval = approval({ key: (run) => run.context.who });
+  const Flow = workflow().each(() => voters, Approval, {
+    input: (_run, who) => ({ who }),
+    into: 'votes',
+    concurrency: voters.length,
+  });
+  const worker = await db.worker([Flow], options);
+  const handle = await worker.start(Flow, {});
+  for (const [index, key] of voters.entries()) {
+    await until(async () => (await worker.list())[0].waiting.length === voters.length - index);
+    await parked(handle);
+    await handle.answer(Approval, { approved: index % 2 === 0 }, { key });
+  }
+  expect((await handle.result()).context.votes).toEqual(voters.map((_, index) => ({ approved: index % 2 === 0 })));
+  // Each wait claims as it begins, and again for its answer.
+  expect(claim.mock.calls.map(([{ key }]) => key)).toEqual([...voters, ...voters]);
 });
 
 test('what an answer was told holds, though no worker is alive at the deadline', async () => {

@@ -79,8 +79,9 @@ export function storedRun(task, input = {}, listed = [], options = {}) {
         return own.isDead ? never() : text;
       },
       async background() {
-        const answered = [...answers.kept];
-        return { isRecovery: inDoubt, isCancelled, rollbackRequests, strays: [...run.strays], answered };
+        const slots = new Set(answers.kept.map(slotOf));
+        const isAnswered = (waiting) => slots.has(slotOf(waiting));
+        return { isRecovery: inDoubt, isCancelled, rollbackRequests, strays: [...run.strays], isAnswered };
       },
       displaced: () => Object.assign(new Error('displaced'), { isDisplaced: true }),
       claim: async (claim) => whileHeld(() => ((run.claims += 1), answers.claim(claim))),
@@ -141,7 +142,7 @@ export function storedRun(task, input = {}, listed = [], options = {}) {
       rollbackRequests += 1;
       return run.finish(definition);
     },
-    progress: () => progressOf(start, run.batches, run.end),
+    progress: async () => progressOf((await reportOf(start, run.batches, run.end, { withValues: false })).root),
     report: () => reportOf(start, run.batches, run.end),
     /** Nothing of this attempt is stored from now on, and nothing is heard of its worker again. */
     crash() {

@@ -21,8 +21,8 @@ export interface Background {
   rollbackRequests: number;
   /** All that `reportStray` has been given for this run, ever. The batches say which have been taken in. */
   strays: readonly string[];
-  /** The names and keys that have an answer which no wait has claimed. Without it, every wait claims again. */
-  answered?: readonly Pick<Waiting, 'name' | 'key'>[] | undefined;
+  /** Whether that name and key had an answer which no wait had claimed. */
+  isAnswered: (waiting: Waiting) => boolean;
 }
 
 /** `id` names one wait of the run, and is the same on every worker. */

@@ -31,8 +31,6 @@ export interface Wait {
   settle(answer: Values | undefined): void;
 }
 
-const slotOf = ({ name, key }: Waiting): string => JSON.stringify([name, key]);
-
 export class Waits {
   /** Each with the function that clears its alarm. */
   readonly #open = new Map<Wait, (() => void) | undefined>();
@@ -41,8 +39,8 @@ export class Waits {
   /** They are asked for one at a time, so that the oldest wait gets the oldest answer. */
   readonly #toAsk = new Set<Wait>();
   readonly #asking = { isBusy: false };
-  /** The slots that had an answer when the engine last said. */
-  #answered: Set<string> | undefined;
+  /** As the engine last said. Until it has, any wait may have an answer. */
+  #isAnswered: Background['isAnswered'] = () => true;
   #telling: NodeJS.Timeout | undefined;
 
   constructor(
@@ -85,7 +83,7 @@ export class Waits {
     this.#setAlarm(wait, waiting.until);
     this.#changed(wait);
     if (id === undefined) wait.onBlocked?.();
-    else if (!wasAsked || this.#mayHaveAnswer(wait)) this.#ask(wait);
+    else if (!wasAsked || this.#isAnswered(waiting)) this.#ask(wait);
     return () => void this.#remove(wait);
   }
 
@@ -112,9 +110,9 @@ export class Waits {
   }
 
   /** Looks for answers that have come. */
-  hear({ answered }: Background): void {
-    this.#answered = answered && new Set(answered.map(slotOf));
-    for (const wait of this.#open.keys()) if (wait.id !== undefined && this.#mayHaveAnswer(wait)) this.#ask(wait);
+  hear({ isAnswered }: Background): void {
+    this.#isAnswered = isAnswered;
+    for (const wait of this.#open.keys()) if (wait.id !== undefined && isAnswered(wait.waiting)) this.#ask(wait);
   }
 
   close(): void {
@@ -123,10 +121,6 @@ export class Waits {
     for (const { clear } of this.#limits) clear();
     this.#open.clear();
     this.#toAsk.clear();
-  }
-
-  #mayHaveAnswer({ waiting }: Wait): boolean {
-    return this.#answered?.has(slotOf(waiting)) ?? true;
   }
 
   #setAlarm(wait: Wait, at: number | undefined): void {

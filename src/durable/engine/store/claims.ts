@@ -1,5 +1,5 @@
-/** A wait's side of an answer. Each function needs the run's row to be locked, as it is for a sender. */
-import type { Claim, Claimed } from '../../replay/engine.js';
+/** A wait's side of an answer. */
+import type { Background, Claim, Claimed } from '../../replay/engine.js';
 import type { Cipher } from '../keyring.js';
 import type { Session } from '../postgres/session.js';
 import { digesterOf, type Run } from './runs.js';
@@ -20,6 +20,7 @@ const TAKE = `UPDATE app.taskchart_answers SET is_taken = true WHERE run = $1 AN
 const SAVE = `INSERT INTO app.taskchart_waits (run, id, slot, until, state, answer) VALUES ($1, $2, $3, $4, $5, $6)
   ON CONFLICT (run, id) DO UPDATE SET state = $5, answer = $6`;
 
+/** Needs the run's row to be locked, as it is for a sender. */
 export async function claimAnswer(session: Session, run: Run, cipher: Cipher, claim: Claim): Promise<Claimed> {
   const digest = digesterOf(cipher, run);
   const [id, slot] = [digest(claim.id), digest(claim.name, claim.key)];
@@ -34,7 +35,15 @@ export async function claimAnswer(session: Session, run: Run, cipher: Cipher, cl
   return answer ? { answer: cipher.open(answer.record) } : state === 'open' ? 'none' : 'timedOut';
 }
 
-/** Whether an answer lies there that an open wait could take. */
+/** Tells which waits it is worth claiming for. */
+export async function readAnswered(session: Session, run: Run, cipher: Cipher): Promise<Background['isAnswered']> {
+  const text = 'SELECT DISTINCT slot FROM app.taskchart_answers WHERE run = $1 AND NOT is_taken';
+  const slots = new Set((await session.rows<{ slot: string }>(text, run.serial)).map(({ slot }) => slot));
+  const digest = digesterOf(cipher, run);
+  return ({ name, key }) => slots.size > 0 && slots.has(digest(name, key));
+}
+
+/** Whether an answer lies there that an open wait could take. Needs the run's row to be locked. */
 export async function hasAnswerDue(session: Session, { serial }: Run): Promise<boolean> {
   const text = `SELECT FROM app.taskchart_answers JOIN app.taskchart_waits USING (run, slot)
     WHERE run = $1 AND NOT is_taken AND state = 'open' LIMIT 1`;

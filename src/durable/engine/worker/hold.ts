@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Background, Claim, Claimed, Engine, Waiting } from '../../replay/engine.js';
 import type { Cipher } from '../keyring.js';
 import type { Session } from '../postgres/session.js';
-import { claimAnswer } from '../store/claims.js';
+import { claimAnswer, readAnswered } from '../store/claims.js';
 import { addBatch, setWaiting } from '../store/holding.js';
 import { lockRun, RUN, type Run } from '../store/runs.js';
 import type { Store } from '../store/store.js';
@@ -81,21 +81,34 @@ export class Hold implements Engine {
   }
 
   async background(): Promise<Background> {
-    const isKnown = this.#isFresh && this.run.strays === 0;
+    const known = this.#isFresh ? this.run : undefined;
     this.#isFresh = false;
-    const [run, strays] = isKnown ? [this.run, []] : await this.store.sql.use((session) => this.#read(session));
+    if (known?.arrivals === 0) return this.#backgroundOf(known, [], () => false);
+    return this.store.sql.use(async (session) => {
+      // The row is read first, so that whatever the other reads miss is a new arrival.
+      const run = known ?? (await this.#readRow(session));
+      return this.#backgroundOf(
+        run,
+        await readStrays(session, run),
+        await readAnswered(session, this.run, this.cipher),
+      );
+    });
+  }
+
+  async #readRow(session: Session): Promise<Run> {
+    const run = await session.first<Run>(`SELECT ${RUN} FROM app.taskchart_runs WHERE serial = $1`, this.run.serial);
+    if (run?.owner !== this.run.owner) throw this.displaced();
+    return run;
+  }
+
+  #backgroundOf(run: Run, strays: string[], isAnswered: Background['isAnswered']): Background {
     return {
       isRecovery: this.run.in_doubt,
       isCancelled: run.is_cancelled,
       rollbackRequests: run.rollback_requests,
       strays: strays.map(this.cipher.open),
+      isAnswered,
     };
-  }
-
-  async #read(session: Session): Promise<[Run, string[]]> {
-    const run = await session.first<Run>(`SELECT ${RUN} FROM app.taskchart_runs WHERE serial = $1`, this.run.serial);
-    if (run?.owner !== this.run.owner) throw this.displaced();
-    return [run, await readStrays(session, run)];
   }
 
   /** Something has come for the run since it was taken. */
