@@ -19,6 +19,7 @@ export function lateRuns(
     search: async (query) => (await reach()).search(query),
     counts: async () => (await reach()).counts(),
     report: async (id) => (await reach()).report(id),
+    delete: async (id, options) => (await reach()).delete(id, options),
     hasWorker: async (version) => (await reach()).hasWorker(version),
   };
   const runs = {

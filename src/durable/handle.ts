@@ -1,6 +1,5 @@
 /** What can be asked of one stored run. */
 import { readAnswer } from '../model/definition/answers.js';
-import type { StepReport } from '../types/operations.js';
 import type { Result } from '../types/result.js';
 import type { AnyTask } from '../types/task.js';
 import type { AnswerReceipt } from '../types/wait.js';
@@ -14,15 +13,9 @@ import { rowOf } from './engine/store/search.js';
 import { reportRun } from './operations.js';
 import { readEnd } from './stored/end.js';
 import { read, type StoredStart } from './stored/format.js';
+import { progressOf } from './stored/progress.js';
 import { writeAnswer } from './stored/start.js';
 import type { RunHandle, RunProgress } from './types.js';
-
-const progressOf = ({ name, status, attempt, steps }: StepReport): RunProgress => ({
-  name,
-  status,
-  attempt,
-  steps: steps.map(progressOf),
-});
 
 export function handleOf(access: Access, id: string, catalogue: Catalogue): RunHandle {
   const { store, endings, local } = access;
@@ -47,6 +40,12 @@ export function handleOf(access: Access, id: string, catalogue: Catalogue): RunH
     return verdict;
   }
 
+  async function progress(): Promise<RunProgress> {
+    const report = await reportRun(store, id, { withValues: false });
+    if (!report) throw noSuchRun(id);
+    return progressOf(report.root);
+  }
+
   return {
     id,
     result,
@@ -55,8 +54,7 @@ export function handleOf(access: Access, id: string, catalogue: Catalogue): RunH
     cancel: () => cancelRun(store, id).then(() => local?.nudge(id)),
     resume: () => resumeRun(store, id),
     retryRollback: () => requestRollback(store, id).then(result),
-    progress: async () =>
-      progressOf((await reportRun(store, id))?.root ?? (await Promise.reject<never>(noSuchRun(id)))),
-    delete: () => deleteRun(store, id),
+    progress,
+    delete: async () => void (await deleteRun(store, id, { force: true })),
   };
 }

@@ -91,6 +91,8 @@ export interface Operations {
   counts(): Promise<RunCounts>;
   /** Gives nothing if there is no such run. */
   report(id: string): Promise<RunReport | undefined>;
+  /** Without `force` it spares a run that has outstanding effects, and gives their number. */
+  delete(id: string, options: { force: boolean }): Promise<number>;
   /** Whether a live worker could take up a run of this version, or of any if there is none. */
   hasWorker(version: string | undefined): Promise<boolean>;
 }
@@ -101,6 +103,5 @@ export interface StoredRuns {
     cancel(): Promise<void>;
     resume(): Promise<void>;
     retryRollback(): Promise<unknown>;
-    delete(): Promise<void>;
   };
 }

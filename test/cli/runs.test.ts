@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import pg from 'pg';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { SECRET, shops, until } from '../support/refund-shop.js';
 import { readOnlyUrlOf, restoreFirstRelease } from '../support/stored-runs.js';
@@ -167,6 +168,26 @@ test('what is outstanding in a run that still waits is found, kept, and settled 
   await handle.result();
   expect(await run('runs retry-rollback --all')).toMatchObject({ code: 0 });
   expect(shop.gateway.refunds).toEqual(['ch_owing']);
+});
+
+test('a run that gains an outstanding effect while it is being deleted is spared', async () => {
+  const shop = await openShop();
+  const { run, ids } = operatorOf(shop);
+  await shop.finish('late');
+  const other = new pg.Client(shop.databaseUrl);
+  await other.connect();
+  onTestFinished(() => other.end());
+
+  await other.query("BEGIN; UPDATE dbos.taskchart_runs SET outstanding = 1 WHERE id = 'late'");
+  const deleting = run('runs delete late');
+  const blocked = 'SELECT FROM pg_locks WHERE NOT granted AND pg_backend_pid() = ANY(pg_blocking_pids(pid))';
+  await until(async () => (await other.query(blocked)).rowCount > 0);
+  await other.query('COMMIT');
+  expect(await deleting).toMatchObject({
+    code: 1,
+    err: expect.stringContaining('1 outstanding could never be undone'),
+  });
+  expect(await ids('--outstanding')).toEqual(['late']);
 });
 
 test('a role that may only read can list and show, and is refused an action', async () => {

@@ -74,7 +74,7 @@ test('an unfinished run is read without its code, and its secrets are hidden', a
       batches.findIndex(({ entries }) => entries[0]?.type === 'cancel'),
     ),
   );
-  const { status, steps } = await progressOf(start, untilCancel);
+  const { status, steps } = progressOf((await reportOf(start, untilCancel)).root);
   expect([status, steps.map((step) => `${step.name} ${step.status}`).join(', ')]).toMatchInlineSnapshot(`
     [
       "waiting",

@@ -25,7 +25,6 @@ test('progress shows the step in flight with its attempt, then the wait, then th
   const done = ['  First success 1', '    Inner success 1'];
   const working = ['Flow running 1', ...done, '  Nested running 1', '    Slow running 2'];
   await vi.waitFor(async () => expect(linesOf(await run.progress())).toEqual(working));
-  expect(run.drive.progress()).toEqual(await run.progress());
 
   open();
   await parked;

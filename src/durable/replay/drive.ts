@@ -18,13 +18,11 @@ import { pacer } from '../stored/pace.js';
 import { noteKeys } from '../stored/secrets.js';
 import { shapeOf, stepsOf } from '../stored/shape.js';
 import { DEFAULT_MAX_BYTES } from '../stored/size.js';
-import type { RunProgress } from '../types.js';
 import { BatchWriter } from './batch-writer.js';
 import { Books } from './books.js';
 import type { Background, DriveOptions, Ended, Engine, Parked } from './engine.js';
 import { RunJournal } from './journal.js';
 import { Divergence } from './ledger.js';
-import { liveProgress } from './live-progress.js';
 import { Parking } from './parking.js';
 import { RollbackRequests } from './requests.js';
 
@@ -96,11 +94,6 @@ export class Drive {
   abandon(): void {
     if (this.#failure && !this.#outcome) this.#fail(this.#books.engine.displaced());
     this.#letGo();
-  }
-
-  /** Nothing until the stored batches have been played back. */
-  progress(): RunProgress | undefined {
-    return this.#isLive ? liveProgress(this.#journal.places, this.#books) : undefined;
   }
 
   get #hasActors(): boolean {

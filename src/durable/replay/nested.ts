@@ -12,25 +12,17 @@ import { decodeResults } from '../stored/results.js';
 import type { Ledger } from './ledger.js';
 import { hasUndo, revive } from './revived.js';
 
-interface Known {
-  readonly name: string;
-  readonly parent: string | undefined;
-  readonly outcome: { readonly result: Pick<Result, 'status' | 'retries'> | undefined };
-  /** Absent for one that is known from an entry alone. */
-  readonly execution?: Execution;
-}
-
 /** A step can still be undone for as long as its workflow runs. */
 const isOver = (run: Execution): boolean =>
   run.outcome.result !== undefined && !run.link.actor && (!run.workflow || isOver(run.workflow));
 
 export class NestedRuns {
-  /** Every run of the chain, by id, in starting order. */
-  readonly runs = new Map<string, Known>();
   /** Is told of each run whose `onRootSuccess` callbacks, or further undos, now need entries of their own. */
   onStored: ((execution: Execution) => void) | undefined;
   /** The owners of the runs that have ended since that owner's last entry. */
   readonly ownersWithNews = new Set<Execution>();
+  /** Of every run of the chain, by id. */
+  readonly #outcomes = new Map<string, { readonly result: unknown }>();
   readonly #owners = new WeakMap<Execution, Execution>();
   readonly #unstored = new WeakMap<Execution, Execution[]>();
   readonly #inFlight = new Set<Execution>();
@@ -41,7 +33,7 @@ export class NestedRuns {
     private readonly scope: AsyncScope,
   ) {}
 
-  readonly find = (id: string): Result | undefined => this.runs.get(id)?.outcome.result as Result | undefined;
+  readonly find = (id: string): Result | undefined => this.#outcomes.get(id)?.result as Result | undefined;
 
   /** The run with a place whose function has executed this one, at any depth. */
   ownerOf(execution: Execution): Execution {
@@ -49,8 +41,8 @@ export class NestedRuns {
   }
 
   note(execution: Execution, isNested: boolean): void {
-    const { id, task, above, outcome } = execution;
-    this.runs.set(id, { name: task.name, parent: above?.id, outcome, execution });
+    const { id, above, outcome } = execution;
+    this.#outcomes.set(id, outcome);
     if (!isNested) return;
     const owner = this.ownerOf(above!.undo.original && !this.#isPlaced(above!) ? above!.undo.original : above!);
     this.#owners.set(execution, owner);
@@ -132,7 +124,7 @@ export class NestedRuns {
     const revived = new Map<string | undefined, Execution>();
     for (const kept of decodeResults(stored, destination)) {
       const { result, parent, awaitsRoot, owes } = kept;
-      this.runs.set(result.id, { name: result.task.name, parent, outcome: { result } });
+      this.#outcomes.set(result.id, { result });
       if (!awaitsRoot && !owes) continue;
       const run = revive(kept, owner, revived.get(parent), owner.calls.scope ?? this.scope);
       if (owes) revived.set(result.id, run);

@@ -44,11 +44,12 @@ function readEntry(entry: Entry, at: number, tree: StepTree, heap: HeapReader, s
   });
 }
 
-async function readRun(
+/** Users' values in it are filtered, or left out. */
+export async function reportOf(
   start: StoredStart,
   texts: readonly string[],
   endText: string | undefined,
-  withValues: boolean,
+  { withValues = true } = {},
 ): Promise<Report> {
   const [pace, reader] = [pacer(), new Batches()];
   const batches: (StoredBatch & { format: number })[] = [];
@@ -80,30 +81,17 @@ async function readRun(
   return { root: withWaiting(tree.root), outline: batches.find(({ outline }) => outline)?.outline };
 }
 
-interface Standing {
-  status: RunProgress['status'];
-  readonly waiting?: unknown;
-  readonly steps: readonly Standing[];
-}
-
 /** A run is waiting if it waits itself, or if all of its steps that have not ended do. */
-export function withWaiting<Step extends Standing>(step: Step): Step {
+function withWaiting(step: StepReport): StepReport {
   const open = step.steps.map(withWaiting).filter(({ status }) => status === 'running' || status === 'waiting');
   const areAllWaiting = open.length > 0 && open.every(({ status }) => status === 'waiting');
   if (step.status === 'running' && (step.waiting || areAllWaiting)) step.status = 'waiting';
   return step;
 }
 
-/** Users' values in it are filtered. */
-export const reportOf = (start: StoredStart, batches: readonly string[], end?: string): Promise<Report> =>
-  readRun(start, batches, end, true);
-
-const toProgress = ({ name, status, attempt, steps }: StepReport): RunProgress => ({
+export const progressOf = ({ name, status, attempt, steps }: StepReport): RunProgress => ({
   name,
   status,
   attempt,
-  steps: steps.map(toProgress),
+  steps: steps.map(progressOf),
 });
-
-export const progressOf = async (start: StoredStart, batches: readonly string[], end?: string): Promise<RunProgress> =>
-  toProgress((await readRun(start, batches, end, false)).root);

@@ -68,15 +68,11 @@ const ACTIONS: Record<Action, (desk: Desk, row: RunRow, options: MendOptions) =>
     return { outcome: 'outstanding', message: `${report.outstanding} still outstanding: ${whyOutstanding(report)}` };
   },
 
-  async delete(desk, row, { force }) {
+  async delete(desk, row, { force = false }) {
     if (!hasEnded(row)) return refused(`not deleted: it has not ended, and its status is ${row.status}`);
-    if (row.outstanding > 0 && !force) {
-      return refused(
-        `not deleted: its ${row.outstanding} outstanding could never be undone. --force deletes it anyway`,
-      );
-    }
-    await desk.runs.get(row.id).delete();
-    return done('deleted');
+    const outstanding = await desk.operations.delete(row.id, { force });
+    if (outstanding === 0) return done('deleted');
+    return refused(`not deleted: its ${outstanding} outstanding could never be undone. --force deletes it anyway`);
   },
 };
 

@@ -20,17 +20,20 @@ async function remove(session: Session, runs: Run[]): Promise<void> {
   );
 }
 
-export function deleteRun(store: Store, id: string): Promise<void> {
+/** Gives how many outstanding effects it was spared for, which is 0 if it is gone. */
+export function deleteRun(store: Store, id: string, { force }: { force: boolean }): Promise<number> {
   let deleted: string | undefined;
   return store.sql.transaction(async (session) => {
     const run = await store.lock(session, id);
     // An earlier try has committed, though its reply was lost.
-    if (deleted !== undefined && run?.serial !== deleted) return;
+    if (deleted !== undefined && run?.serial !== deleted) return 0;
     if (!run) throw noSuchRun(id);
     if (!hasEnded(run))
       throw new Error(`The run ${id} has not ended, so it cannot be deleted. Its status is ${run.status}.`);
+    if (run.outstanding > 0 && !force) return run.outstanding;
     await remove(session, [run]);
     deleted = run.serial;
+    return 0;
   });
 }
 
