@@ -42,9 +42,12 @@ function open(payments = [gift(5_000), visa(45_000)]) {
   };
 }
 
-async function within(ms, replying) {
-  await vi.advanceTimersByTimeAsync(ms);
-  return replying;
+/** Lets days pass until the reply has come. A token is checked on a real thread, so its run may set its timers late. */
+async function inTime(replying) {
+  let isPending = true;
+  const reply = replying.finally(() => (isPending = false));
+  while (isPending) await vi.advanceTimersByTimeAsync(DAY);
+  return reply;
 }
 
 describe('on stand-ins', () => {
@@ -71,8 +74,9 @@ describe('on stand-ins', () => {
   test('an approval that is clicked twice pays once, and approves no other refund', async () => {
     const shop = open();
     await Promise.all([shop.put('r', 20_000), shop.put('other', 20_000)]);
-    const clicks = await Promise.all([true, true, false].map((approved) => shop.decide('r', { approved })));
-    expect(clicks.map(([, { receipt }]) => receipt)).toEqual(['accepted', 'duplicate', 'duplicate']);
+    const click = async (approved) => (await shop.decide('r', { approved }))[1].receipt;
+    const atOnce = await Promise.all([click(true), click(true)]);
+    expect([...atOnce.sort(), await click(false)]).toEqual(['accepted', 'duplicate', 'duplicate']);
     expect([(await shop.get('r'))[0], (await shop.get('other'))[0]]).toEqual([200, 202]);
     expect(shop.world().paid).toEqual([gift(5_000), visa(15_000)]);
   });
@@ -144,14 +148,14 @@ describe('on stand-ins', () => {
     captureErrors();
     const shop = open();
     shop.faults.pay = vi.fn((pay) => pay()).mockImplementationOnce(fault);
-    expect(await within(DAY, shop.put('r', 6_000))).toMatchObject([200, { status: 'paid' }]);
+    expect(await inTime(shop.put('r', 6_000))).toMatchObject([200, { status: 'paid' }]);
     expect([shop.world().paid, shop.faults.pay.mock.calls.length]).toEqual([[gift(5_000), visa(1_000)], 3]);
   });
 
   test.each(faults.slice(0, 2))('a payout that always %s is reversed', async (_, fault) => {
     const shop = open();
     shop.faults.pay = vi.fn(fault).mockImplementationOnce((pay) => pay());
-    expect(await within(DAY, shop.put('r', 6_000))).toEqual([500, { status: 'failed' }]);
+    expect(await inTime(shop.put('r', 6_000))).toEqual([500, { status: 'failed' }]);
     expect(shop.world()).toEqual(untouched);
   });
 
@@ -160,11 +164,11 @@ describe('on stand-ins', () => {
     const [shop, landing] = [open(), gate()];
     shop.faults.pay = (pay) => landing.opened.then(pay);
     const stuck = [500, { status: 'stuck', outstanding: ['HoldAmount', 'PayOut'] }];
-    expect(await within(DAY, shop.put('r', 100))).toEqual(stuck);
-    expect(await within(DAY, shop.send('POST', 'r/retry-rollback'))).toEqual(stuck);
+    expect(await inTime(shop.put('r', 100))).toEqual(stuck);
+    expect(await inTime(shop.send('POST', 'r/retry-rollback'))).toEqual(stuck);
     landing.open();
     await vi.advanceTimersByTimeAsync(DAY);
-    expect(await within(DAY, shop.send('POST', 'r/retry-rollback'))).toEqual([500, { status: 'failed' }]);
+    expect(await inTime(shop.send('POST', 'r/retry-rollback'))).toEqual([500, { status: 'failed' }]);
     expect(shop.world()).toEqual(untouched);
   });
 
@@ -177,7 +181,7 @@ describe('on stand-ins', () => {
     test('once is repeated', async () => {
       const shop = open(payments);
       shop.faults.reverse = vi.fn((reverse) => reverse()).mockImplementationOnce(fault);
-      expect([(await within(DAY, shop.put('r', 6_000)))[0], shop.world()]).toEqual([422, untouched]);
+      expect([(await inTime(shop.put('r', 6_000)))[0], shop.world()]).toEqual([422, untouched]);
     });
 
     test('for good is reported, keeps the amount from a second refund, and can be settled later', async () => {
@@ -185,7 +189,7 @@ describe('on stand-ins', () => {
       const shop = open(payments);
       shop.faults.reverse = fault;
       const outstanding = ['HoldAmount', 'PayOut'];
-      expect(await within(DAY, shop.put('r', 6_000))).toEqual([500, { status: 'stuck', outstanding }]);
+      expect(await inTime(shop.put('r', 6_000))).toEqual([500, { status: 'stuck', outstanding }]);
       expect(shop.world()).toEqual({ paid: [gift(5_000)], refundable: 44_000, asked: [] });
       shop.faults.reverse = undefined;
       const retries = await Promise.all([1, 2].map(() => shop.send('POST', 'r/retry-rollback')));
