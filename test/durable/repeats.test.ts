@@ -1,9 +1,19 @@
 /** What a repeat must get right when the world has changed since the crash. */
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import * as z from 'zod';
 import { timeout } from 'taskchart';
 import { circuitBreaker, resetCircuits } from 'taskchart/breaker';
-import { captureErrors, sleep, task, throws, tracker, untilAborted, workflow } from '../support/helpers.js';
+import {
+  captureErrors,
+  gate,
+  sleep,
+  stopTheClock,
+  task,
+  throws,
+  tracker,
+  untilAborted,
+  workflow,
+} from '../support/helpers.js';
 import { crashing, storedRun } from '../support/memory-engine.js';
 
 test('a repeat that an open circuit refuses is still undone', async () => {
@@ -114,9 +124,11 @@ test('items that are changed in place stay those of the context', async () => {
 
 test('a re-entered middleware that waits can be timed out', async () => {
   const { log, step } = tracker();
+  stopTheClock();
+  const blocked = gate();
   let isHeld = false; // the dead worker never released it
   const lock = async (own, next) => {
-    if (isHeld) await untilAborted(own);
+    if (isHeld) await (blocked.open(), untilAborted(own));
     isHeld = true;
     await next();
   };
@@ -131,7 +143,9 @@ test('a re-entered middleware that waits can be timed out', async () => {
   );
   await run.attempt();
   const second = run.attempt();
-  expect((await second).status).toBe('failed');
+  await blocked.opened;
+  while (!log.includes('undo Charge')) await vi.advanceTimersByTimeAsync(100);
+  expect((await second).source).toBe('timeout');
   expect(log).toContain('undo Charge');
 });
 

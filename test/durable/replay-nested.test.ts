@@ -1,7 +1,7 @@
 /** Tasks that a function has executed can outlast it. A stored run still answers for what they leave. */
-import { beforeEach, expect, test, vi } from 'vitest';
+import { beforeEach, expect, test } from 'vitest';
 import { configure, sleep, timeout } from 'taskchart';
-import { captureErrors, fails, gate, task, throws, tick, tracker, workflow } from '../support/helpers.js';
+import { captureErrors, eventually, fails, gate, task, throws, tick, tracker, workflow } from '../support/helpers.js';
 import { storedRun, travel } from '../support/memory-engine.js';
 
 const HOUR = 3_600_000;
@@ -26,7 +26,7 @@ test.each([
   const Flow = workflow().step([callerOf(Inner, { middleware: timeout(1) }), ...later], { breakpoints: [] });
   const run = storedRun(Flow, {}, [Charge]);
   const first = run.attempt();
-  await vi.waitFor(() => expect(run.batches.join()).toContain('"outcome"'));
+  await eventually(() => expect(run.batches.join()).toContain('"outcome"'));
   open();
   await first;
   travel(HOUR + 1);

@@ -2,7 +2,19 @@
 import { describe, expect, test, vi } from 'vitest';
 import * as z from 'zod';
 import { configure, defineBase, defineWait, service, sleep, timeout } from 'taskchart';
-import { captureErrors, fails, gate, memoryLogger, task, throws, tick, tracker, workflow } from '../support/helpers.js';
+import {
+  captureErrors,
+  eventually,
+  fails,
+  gate,
+  memoryLogger,
+  stopTheClock,
+  task,
+  throws,
+  tick,
+  tracker,
+  workflow,
+} from '../support/helpers.js';
 import { crashing, storedRun, travel } from '../support/memory-engine.js';
 
 const HOUR = 3_600_000;
@@ -104,7 +116,7 @@ describe('a long retry delay', () => {
     };
     const run = storedRun(task('Charge', down, { middleware, settings: { retries: 1, retryDelay: HOUR } }));
     const ended = run.attempt();
-    await vi.waitFor(() => expect(run.waiting).toHaveLength(1));
+    await eventually(() => expect(run.waiting).toHaveLength(1));
     run.cancel();
     expect((await ended).source).toBe('cancelled');
     expect(logger.entries.map(({ message }) => message)).toContain(
@@ -134,11 +146,18 @@ describe('a long retry delay', () => {
 });
 
 test('a short retry delay is sat out on the worker, and its count survives a crash', async () => {
+  stopTheClock();
   const attempts = [];
   const crash = crashing(() => run);
   const work = (own) => (attempts.push(own.attempt), own.attempt < 3 ? down() : crash());
   const run = storedRun(task('Charge', work, { settings: { retries: 2, retryDelay: 20 } }));
-  await run.attempt();
+  const first = run.attempt();
+  for (const delays of [1, 2]) {
+    while (run.batches.filter((batch) => batch.includes('"paused"')).length < delays) await tick();
+    vi.advanceTimersByTime(20);
+  }
+  await first;
+  vi.useRealTimers();
   expect(run.parked).toBeUndefined();
   expect((await run.attempt()).retries).toBe(2);
   expect(attempts).toEqual([1, 2, 3, 3]);
@@ -217,7 +236,7 @@ describe('a wait', () => {
     const Approval = approval({ callbacks: { onSuccess: open } });
     const run = storedRun(workflow().parallel([Approval, task('Slow', () => opened.then(() => undefined))]));
     const ended = run.attempt();
-    await vi.waitFor(() => expect(run.waiting).toHaveLength(1));
+    await eventually(() => expect(run.waiting).toHaveLength(1));
     await run.answer(Approval, { approved: true });
     expect((await ended).status).toBe('success');
   });
@@ -236,7 +255,7 @@ describe('a wait', () => {
     const Approval = approval();
     const run = storedRun(task('Outer', async () => (await Approval.executeOrThrow()).output));
     const ended = run.attempt();
-    await vi.waitFor(() => expect(run.waiting).toHaveLength(1));
+    await eventually(() => expect(run.waiting).toHaveLength(1));
     await run.answer(Approval, { approved: true });
     expect((await ended).context).toEqual({ approved: true });
   });
@@ -266,6 +285,7 @@ describe('a sleep', () => {
 
   test('that is short is sat out, unless the worker is stopping', async () => {
     expect((await storedRun(workflow().step(sleep(10))).attempt()).status).toBe('success');
+    stopTheClock();
     const run = storedRun(workflow().step([task('A', () => run.drive.drain()), sleep(400)]));
     await run.attempt();
     expect(run.parked.waiting).toHaveLength(1);

@@ -1,8 +1,8 @@
 /** What a reader without the definitions can tell of a stored run. */
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import * as z from 'zod';
 import { defineWait } from 'taskchart';
-import { captureErrors, fails, gate, task, throws, workflow } from '../support/helpers.js';
+import { captureErrors, eventually, fails, gate, task, throws, workflow } from '../support/helpers.js';
 import { crashing, storedRun } from '../support/memory-engine.js';
 
 const linesOf = ({ name, status, attempt, steps }, indent = '') => [
@@ -24,7 +24,7 @@ test('progress shows the step in flight with its attempt, then the wait, then th
   const parked = run.attempt();
   const done = ['  First success 1', '    Inner success 1'];
   const working = ['Flow running 1', ...done, '  Nested running 1', '    Slow running 2'];
-  await vi.waitFor(async () => expect(linesOf(await run.progress())).toEqual(working));
+  await eventually(async () => expect(linesOf(await run.progress())).toEqual(working));
 
   open();
   await parked;

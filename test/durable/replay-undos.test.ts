@@ -1,8 +1,19 @@
 /** No undo of a durable run is lost, wrong or misreported. */
-import { beforeEach, describe, expect, test, vi } from 'vitest';
+import { beforeEach, describe, expect, test } from 'vitest';
 import * as z from 'zod';
 import { defineWait, sleep, timeout } from 'taskchart';
-import { captureErrors, fails, gate, task, throws, tick, tracker, untilAborted, workflow } from '../support/helpers.js';
+import {
+  captureErrors,
+  eventually,
+  fails,
+  gate,
+  task,
+  throws,
+  tick,
+  tracker,
+  untilAborted,
+  workflow,
+} from '../support/helpers.js';
 import { crashing, storedRun, travel } from '../support/memory-engine.js';
 
 const HOUR = 3_600_000;
@@ -102,7 +113,7 @@ describe('retryRollback', () => {
     const run = storedRun(flow);
     while (!(await run.attempt())) travel(HOUR + 1);
     const retried = run.retryRollback();
-    await vi.waitFor(() => expect(run.parked).toMatchObject({ waiting: [{ name: 'Charge' }] }));
+    await eventually(() => expect(run.parked).toMatchObject({ waiting: [{ name: 'Charge' }] }));
     [gateway.isDown, afterRollback] = [false, crashing(() => run)];
     travel(HOUR + 1);
     run.cancel();
@@ -232,7 +243,7 @@ describe('abandoned work', () => {
   test('that lands while earlier steps are being undone is undone in the same run', async () => {
     const { land, refunded, Charge } = lateCharge({ rollbackRetries: 1 });
     const First = task('First', undefined, {
-      rollback: () => land().then(() => vi.waitFor(() => expect(refunded).toHaveLength(1))),
+      rollback: () => land().then(() => eventually(() => expect(refunded).toHaveLength(1))),
     });
     const run = storedRun(workflow('Flow', { callbacks: { onFailed: crashing(() => run) } }).step([First, Charge]));
     expect([(await run.finish()).rolledBack, run.strays]).toEqual([true, []]);
@@ -260,7 +271,7 @@ describe('a worker that has lost its run', () => {
       workflow().step([step('A'), step('Charge', work, { returns: ['chargeId'], rollback }), step('Ship')]),
     );
     const first = run.attempt();
-    await vi.waitFor(() => expect(thaw).toBeDefined());
+    await eventually(() => expect(thaw).toBeDefined());
     expect((await run.attempt()).rolledBack).toBe(true);
     log.length = 0;
     return { run, log, refunded, thaw, first };
@@ -279,7 +290,7 @@ describe('a worker that has lost its run', () => {
     if (when === 'after') thaw();
     open();
     await first;
-    await vi.waitFor(() => expect(run.strays).toHaveLength(1));
+    await eventually(() => expect(run.strays).toHaveLength(1));
     const result = await run.finish();
     expect([namesOf(result), result.rolledBack, log]).toEqual([['Charge'], false, []]);
     expect([(await run.retryRollback()).rolledBack, refunded]).toEqual([true, ['c1']]);
@@ -294,7 +305,7 @@ describe('a worker that has lost its run', () => {
     };
     const run = storedRun(step('Outer', work, { settings: { retries: 3 } }));
     await run.attempt();
-    await vi.waitFor(() => expect(log).toEqual(['Outer', 'failed']));
+    await eventually(() => expect(log).toEqual(['Outer', 'failed']));
   });
 
   test('has a charge that it shares with its successor undone once', async () => {

@@ -6,8 +6,10 @@ import {
   captureErrors,
   fails,
   memoryLogger,
+  stopTheClock,
   task,
   throws,
+  tick,
   tracker,
   untilAborted,
   workflow,
@@ -91,10 +93,14 @@ test('a run that is cancelled before it begins does no work', async () => {
 test("a workflow's timeout and an abandoned callback are remembered", async () => {
   captureErrors();
   const { log, step } = tracker();
+  stopTheClock();
   const hangs = () => (log.push('hang'), new Promise(() => undefined));
   const options = { middleware: timeout(200), settings: { abortGrace: 5 }, callbacks: { afterExecution: hangs } };
   const run = storedRun(workflow('Flow', options).step(step('A', undefined, { rollback: crashing(() => run) })));
-  expect(await run.finish()).toMatchObject({ source: 'timeout', abandoned: true, cause: { name: 'TimeoutError' } });
+  const ended = run.finish();
+  while (!log.includes('hang')) await tick();
+  while (!log.includes('undo A')) await vi.advanceTimersByTimeAsync(100);
+  expect(await ended).toMatchObject({ source: 'timeout', abandoned: true, cause: { name: 'TimeoutError' } });
   expect(log).toEqual(['A', 'hang', 'undo A', 'undo A']);
 });
 

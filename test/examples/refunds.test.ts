@@ -10,7 +10,7 @@ import { Approval } from '../../examples/refunds/refunds/approval.js';
 import { RefundOrder } from '../../examples/refunds/refunds/refund-order.js';
 import { memoryBooks } from '../../examples/refunds/services/books.js';
 import { GatewayDown, memoryGateway } from '../../examples/refunds/services/gateway.js';
-import { captureErrors, gate, sleep, throws } from '../support/helpers.js';
+import { captureErrors, gate, sleep, stopTheClock, throws } from '../support/helpers.js';
 
 const DAY = 86_400_000;
 const gift = (cents) => ({ paymentId: 'gift', cents });
@@ -51,7 +51,7 @@ async function inTime(replying) {
 }
 
 describe('on stand-ins', () => {
-  beforeEach(() => void vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'Date'] }));
+  beforeEach(stopTheClock);
 
   test('a refund up to the limit is paid at once, with a payout for each payment', async () => {
     const shop = open();

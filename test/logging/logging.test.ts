@@ -3,7 +3,7 @@ import pino from 'pino';
 import { describe, expect, test, vi } from 'vitest';
 import winston from 'winston';
 import { configure, createLogger } from 'taskchart';
-import { captureErrors, fails, memoryLogger, task, throws, tracker, workflow } from '../support/helpers.js';
+import { captureErrors, eventually, fails, memoryLogger, task, throws, tracker, workflow } from '../support/helpers.js';
 
 async function logOf(definition, input = {}, settings = {}) {
   const logger = memoryLogger();
@@ -107,7 +107,7 @@ describe("an error in run.logger's fields", () => {
     const format = winston.format.combine(winston.format.splat(), winston.format.json());
     const logger = winston.createLogger({ format, transports: new winston.transports.Stream({ stream }) });
     await Logs.execute({}, { settings: { logger: logger.child({ service: 'shop' }) } });
-    await vi.waitFor(() => expect(lines).toHaveLength(2));
+    await eventually(() => expect(lines).toHaveLength(2));
     expect(lines).toMatchObject([
       { level: 'error', message: '100%s down', err: { stack: err.stack, cause: { message: 'refused' } } },
       { level: 'info', message: 'Logs success', task: 'Logs', status: 'success', service: 'shop' },

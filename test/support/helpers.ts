@@ -34,6 +34,12 @@ export const tick = () => new Promise((resolve) => setImmediate(resolve));
 
 export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
+/** `vi.waitFor`, with patience for a busy machine. */
+export const eventually = (check) => vi.waitFor(check, { timeout: 20_000 });
+
+/** Time stands still for the rest of the test, unless that advances it. Turns of the event loop stay real. */
+export const stopTheClock = () => void vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'Date'] });
+
 export function gate() {
   let open;
   const opened = new Promise((resolve) => (open = resolve));

@@ -32,7 +32,7 @@ describe('parallel', () => {
   test('keeps to its concurrency, and starts nothing new after a breakpoint', async () => {
     const { log, step } = tracker();
     await workflow()
-      .parallel([step('A', () => sleep(10)), step('B', (run) => tick().then(() => run.fail())), step('C')], {
+      .parallel([step('A', () => tick().then(tick)), step('B', (run) => tick().then(() => run.fail())), step('C')], {
         concurrency: 2,
       })
       .execute();
