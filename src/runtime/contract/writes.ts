@@ -24,7 +24,7 @@ export class Writes implements Listener {
     readonly context: Values,
     private readonly keys: readonly string[] | undefined,
   ) {
-    this.#before = keys ? pick(context, keys) : { ...context };
+    this.#before = this.#asItStands();
   }
 
   /** The keys that were there before the run and that it has not written, for which its steps must look out too. */
@@ -55,26 +55,26 @@ export class Writes implements Listener {
   /** With `absentToo`, for a context that others are writing to as well, a new key is no proof either. */
   watch(absentToo = false): void {
     if (this.#trapped && !absentToo) return;
-    for (const key of this.written) this.note(key, this.valueOf(key));
+    this.#noteWritten();
     const keys = (absentToo && this.keys) || Object.keys(this.#before);
     this.#trapped = [...new Set([...(this.#trapped ?? []), ...keys.filter((key) => listen(this.context, key, this))])];
   }
 
   release(): void {
     if (!this.#trapped) return;
-    for (const key of this.written) this.note(key, this.valueOf(key));
+    this.#noteWritten();
     for (const key of this.#trapped) stopListening(this.context, key, this);
     this.#trapped = undefined;
-    this.#before = this.keys ? pick(this.context, this.keys) : { ...this.context };
+    this.#before = this.#asItStands();
   }
 
   /** Makes a change that does not count as the run's. */
   overlook(change: () => void): void {
     const wasWatching = this.#trapped !== undefined;
-    for (const key of this.written) this.note(key, this.valueOf(key));
+    this.#noteWritten();
     this.release();
     change();
-    this.#before = this.keys ? pick(this.context, this.keys) : { ...this.context };
+    this.#before = this.#asItStands();
     if (wasWatching) this.watch();
   }
 
@@ -85,6 +85,14 @@ export class Writes implements Listener {
 
   keptFor(_key: string, _reader: Frame | undefined): unknown {
     return undefined;
+  }
+
+  #asItStands(): Values {
+    return this.keys ? pick(this.context, this.keys) : { ...this.context };
+  }
+
+  #noteWritten(): void {
+    for (const key of this.written) this.note(key, this.valueOf(key));
   }
 
   /** An event from a pooled connection can arrive in any async context, so only a run that is busy elsewhere is ruled out. */
