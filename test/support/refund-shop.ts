@@ -70,6 +70,13 @@ export function shops() {
     captureErrors();
     const databaseUrl = await postgres.createDatabase();
     const gateway = { isDown: false, error: '503 Service Unavailable', refunds: [], released: [] };
+    /** The list and the records are written apart. */
+    async function untilWaiting(handle, filters) {
+      await until(async () =>
+        (await shop.worker.list({ waiting: true, ...filters })).some(({ id }) => id === handle.id),
+      );
+      await until(async () => (await handle.progress()).status === 'waiting');
+    }
     const shop = {
       databaseUrl,
       gateway,
@@ -97,14 +104,14 @@ export function shops() {
       },
       async awaitApproval(id) {
         const handle = await shop.order(id, { isLarge: true });
-        await until(async () => (await shop.worker.list({ waiting: true })).some((run) => run.id === id));
+        await untilWaiting(handle);
         return handle;
       },
       /** A run that could not take a charge back, went on, and now waits. */
       async oweAndWait(id) {
         gateway.isDown = true;
         const handle = await shop.order(id, { problem: 'No courier' }, { task: shop.TryToShip });
-        await until(async () => (await shop.worker.list({ waiting: true })).some((run) => run.id === id));
+        await untilWaiting(handle, { outstanding: true });
         return handle;
       },
       /** A run that met a worker of another shape, which has since been replaced by the right one. */
