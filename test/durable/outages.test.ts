@@ -81,7 +81,8 @@ test('every write may lose its reply once, and nothing runs twice or is refused'
   const worker = await db.worker([Flow], { databaseUrl: proxy.url });
   const dropped = new Set();
   proxy.dropsReply = (text, link) => {
-    if (text.includes('BEGIN')) link.isInTransaction = true;
+    // Each new connection sends a DO block, whose BEGIN opens no transaction.
+    if (/BEGIN( ISOLATION|\0)/.test(text)) link.isInTransaction = true;
     link.write = /(INSERT INTO|UPDATE|DELETE FROM) dbos\.taskchart_\w+.{0,40}/.exec(text)?.[0] ?? link.write;
     if (link.isInTransaction && !/COMMIT\0|ROLLBACK/.test(text)) return false;
     const { write } = link;
@@ -93,7 +94,7 @@ test('every write may lose its reply once, and nothing runs twice or is refused'
   await expectUndone(handle);
   await handle.delete();
   expect(await worker.list()).toEqual([]);
-  expect(dropped.size).toBeGreaterThanOrEqual(5);
+  expect(dropped.size).toBeGreaterThanOrEqual(6);
 });
 
 test('a worker and a connection go on when their connections fall silent', async () => {
